@@ -1,0 +1,185 @@
+"""Finding descriptors in raw input of an unknown medium.
+
+A descriptor is written as long runs of symbols (see wire/runs.py), so it can be read before
+the profile is known. Each medium is followed through three depths of noise filter: the
+shallowest survives the most deletions, the deepest the most stray symbols.
+"""
+
+import cython
+from cython import p_const_uchar
+from cython.cimports.helberg_stream.kernels import vector
+from cython.cimports.helberg_stream.kernels.memory import Memory
+from cython.cimports.libc.stdint import int64_t, uint32_t, uint64_t
+
+vector.vector_init()
+
+_MEDIA = ("bytes", "bits", "text")
+_EACH_BYTE = cython.declare(uint64_t, 0x0101010101010101)
+
+
+class DescriptorFinder:
+    """`sync` opens an early descriptor, and its complement a late one."""
+
+    def __init__(self, sync: int) -> None:
+        self.sync, self.position = sync, 0
+        self.memory = Memory()
+        tracks = self.memory.zeros(3 * DEPTHS * cython.sizeof(Track))
+        self.tracks = cython.cast(cython.pointer[Track], tracks)
+        for i in range(3 * DEPTHS):
+            self.tracks[i].medium, self.tracks[i].depth = i // DEPTHS, 1 + i % DEPTHS
+
+    def feed(self, data: bytes) -> list[tuple[int, int, str, bool, bytes]]:
+        """Return (start, end, medium, late, record) for each descriptor that `data` completes.
+
+        Positions count raw bytes from the first call. One descriptor may be listed up to
+        three times.
+        """
+        raw: p_const_uchar = data
+        size: int64_t = len(data)
+        self.found: list[tuple[int, int, str, bool, bytes]] = []
+        with cython.nogil:
+            # Only cells that look like a descriptor, and their neighbours, are followed.
+            before = here = 7
+            for cell in range((size + CELL - 1) // CELL):
+                at = cell * CELL
+                after = self.likely_media(raw + at + CELL) if at + 2 * CELL <= size else 7
+                if before | here | after:
+                    length = min(size - at, CELL)
+                    self.follow(before | here | after, raw + at, length, self.position + at)
+                before, here = here, after
+        self.position += size
+        return sorted(self.found)
+
+    def unfinished_start(self) -> int:
+        """Return where an early descriptor starts that the input breaks off in, or -1."""
+        latest: int64_t = -1
+        for i in range(3 * DEPTHS):
+            track = self.tracks + i
+            if track.pending_early:
+                latest = max(latest, track.starts[track.scanned % RING])
+        return latest
+
+    def likely_media(self, cell: p_const_uchar) -> cython.int:
+        """Return a bit for each medium whose descriptor the cell's first half could be part of."""
+        nibbles: uint64_t = 0
+        ascii_: uint64_t = 0
+        printable: uint64_t = 0
+        changes = 0
+        for i in range(4):
+            word = vector.load64(cell + 8 * i)
+            nibbles += (word & word << 1 & ~word << 2) >> 7 & _EACH_BYTE
+            ascii_ += ~word >> 7 & _EACH_BYTE
+            printable += (~word & (word << 1 | word << 2)) >> 7 & _EACH_BYTE
+            changes += vector.count_ones((word ^ word >> 1) & 0x7F * _EACH_BYTE)
+        is_bits: cython.bint = changes <= 76 and printable * _EACH_BYTE >> 56 < 28
+        return (
+            (nibbles * _EACH_BYTE >> 56 >= 16) << BYTES
+            | is_bits << BITS
+            | (ascii_ * _EACH_BYTE >> 56 >= 26) << TEXT
+        )
+
+    def follow(
+        self, media: cython.int, raw: p_const_uchar, size: cython.int, position: int64_t
+    ) -> None:
+        for number in range(3 * DEPTHS):
+            track = self.tracks + number
+            if not media >> track.medium & 1:
+                continue
+            for i in range(size):
+                byte = raw[i]
+                if track.medium == BYTES:
+                    if byte >> 5 == 0b110:
+                        self.step(track, byte, position + i)
+                elif track.medium == TEXT:
+                    if 32 < byte < 127:  # which also reads UTF-16, and passes over line ends
+                        self.step(track, byte - 32 if 96 < byte < 123 else byte, position + i)
+                elif byte == 255 * track.symbol and not track.rival_count:
+                    track.length = min(track.length + 8, 65535)
+                else:
+                    for bit in range(8):
+                        self.step(track, byte >> 7 - bit & 1, position + i)
+
+    def step(self, track: cython.pointer[Track], symbol: cython.int, position: int64_t) -> None:
+        """Take one symbol. A new run begins once its symbol leads by the track's depth."""
+        track.length += track.length < 65535
+        if symbol == track.symbol:
+            track.rival_count -= track.rival_count > 0
+            return
+        track.rival_count = track.rival_count + 1 if symbol == track.rival else 1
+        track.rival = symbol
+        if track.rival_count < track.depth:
+            return
+        track.runs[track.count % RING] = symbol if track.medium == BYTES else track.length
+        track.starts[track.count % RING] = position
+        track.count += 1
+        track.symbol, track.length, track.rival_count = symbol, 0, 0
+        if track.count >= track.wait_for:
+            self.scan(track, position)
+
+    def scan(self, track: cython.pointer[Track], position: int64_t) -> None:
+        """Try each run that has enough runs after it as the start of a descriptor."""
+        header_runs = 8 if track.medium == BYTES else 32
+        track.pending_early = False
+        while track.scanned + header_runs <= track.count:
+            for late in range(2):
+                size = self.try_sync(track, self.sync ^ 0xFFFF * late)
+                if size == WAIT:
+                    track.pending_early = not late
+                    return
+                if size != NO_RECORD:
+                    with cython.gil:
+                        self.note(track, size, late, position + 1)
+            track.scanned += 1
+
+    def note(
+        self, track: cython.pointer[Track], size: cython.int, late: cython.bint, end: int64_t
+    ) -> None:
+        start = track.starts[track.scanned % RING]
+        self.found.append((start, end, _MEDIA[track.medium], late, self.record[:size]))
+
+    def try_sync(self, track: cython.pointer[Track], sync: cython.int) -> cython.int:
+        """Return the size of the record that follows `sync` here, NO_RECORD or WAIT."""
+        if track.medium == BYTES:
+            if self.read_byte(track, 0, 0) << 8 | self.read_byte(track, 1, 0) != sync:
+                return NO_RECORD
+            return self.read_record(track, 0)
+        # The sync word shows how long the short and the long runs are.
+        longest_short, shortest_long = 0, 1024
+        for bit in range(16):
+            length = track.runs[(track.scanned + bit) % RING]
+            if sync >> 15 - bit & 1:
+                shortest_long = min(shortest_long, length)
+            else:
+                longest_short = max(longest_short, length)
+            if longest_short >= shortest_long:
+                return NO_RECORD
+        for threshold in range(longest_short, shortest_long):
+            size = self.read_record(track, threshold)
+            if size != NO_RECORD:
+                return size
+        return NO_RECORD
+
+    def read_byte(
+        self, track: cython.pointer[Track], number: cython.int, threshold: cython.int
+    ) -> cython.int:
+        value: cython.int = 0
+        if track.medium == BYTES:
+            for i in range(2):
+                value = value << 4 | track.runs[(track.scanned + 2 * number + i) % RING] & 15
+        else:
+            for i in range(8):
+                is_long: cython.bint = track.runs[(track.scanned + 8 * number + i) % RING] > threshold
+                value = value << 1 | is_long
+        return value
+
+    def read_record(self, track: cython.pointer[Track], threshold: cython.int) -> cython.int:
+        size = self.read_byte(track, 2, threshold)
+        if size > MOST_RECORD_BYTES or size ^ self.read_byte(track, 3, threshold) != 255:
+            return NO_RECORD
+        track.wait_for = track.scanned + (size + 8) * (2 if track.medium == BYTES else 8)
+        if track.count < track.wait_for:
+            return WAIT
+        for i in range(size + 4):
+            self.record[i] = self.read_byte(track, 4 + i, threshold)
+        check = cython.cast(uint32_t, vector.load64(self.record + size))
+        return size if check == vector.crc32c(self.record, size) else NO_RECORD

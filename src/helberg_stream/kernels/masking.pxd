@@ -1,0 +1,1 @@
+# This module has no C interface; the file marks it for compiling.

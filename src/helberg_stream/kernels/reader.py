@@ -1,0 +1,164 @@
+"""Finding the packets in a run of symbols, wherever they lie.
+
+The reader tries the place where the next packet should start. If that fails it tries every
+place from there on within the guarantee, and searches past the guarantee where a packet is
+likely. It decides on a place only once all symbols that could matter are in, so that the way
+the input is cut up changes nothing. What lies nearer the end can be peeked at.
+"""
+
+import cython
+from cython.cimports.helberg_stream.kernels.packets import PacketCodec
+from cython.cimports.helberg_stream.kernels.search import PacketSearch
+from cython.cimports.helberg_stream.kernels.store import PacketStore
+from cython.cimports.libc.stdint import int64_t
+
+
+def reach_of(frames: int, d: int) -> int:
+    """Return how far from a packet's nominal end its real end may be."""
+    return frames * (d + 3) + 4
+
+
+class PacketReader:
+    """The first packet is expected near `start`, and a descriptor after every `spacing`."""
+
+    def __init__(
+        self, codec: PacketCodec, start: int = 0, spacing: int = 0, descriptor_length: int = 0
+    ) -> None:
+        self.codec, self.search = codec, PacketSearch(codec)
+        self.spacing, self.descriptor_length = spacing, descriptor_length
+        self.reach = reach_of(codec.frames, codec.lanes.d)
+        self.buffer = b""
+        self.at.expected, self.at.spread = start, MOST_SPREAD if start else 2
+        self.at.pace = 1.0
+        self.at.search_work = self.at.sweep_work = MOST_SAVED_WORK
+
+    def fill(self, store: PacketStore, symbols: bytes, final: cython.bint) -> None:
+        """Read on, and keep each packet in `store`. With `final`, no more symbols will come."""
+        if store.size != self.codec.payload_bytes:
+            raise ValueError("the store is for packets of another size")
+        self.take(symbols)
+        with cython.nogil:
+            while self.advance(final):
+                store.keep(self.codec, self.guesses)
+        self.mended = self.at.mended
+
+    def read(self, symbols: bytes) -> list[tuple[int, bytes, int]]:
+        """Read on, and peek at the end. Return the index, payload and guesses of each packet.
+
+        A packet that was peeked at is returned again when more has come.
+        """
+        self.take(symbols)
+        packets = self.collect(False)
+        settled = self.at
+        # Unless the input ends as a frame does, the rest of one is most likely on its way.
+        at_frame_end = self.size > 0 and self.symbols[self.size - 1] == self.codec.lanes.top
+        if not at_frame_end:
+            self.at.search_work, self.at.earned_until = GLANCE_WORK, self.size
+        packets += self.collect(True)
+        self.mended = self.at.mended if at_frame_end else max(self.mended, settled.mended)
+        self.at = settled
+        return packets
+
+    def collect(self, to_the_end: cython.bint) -> list[tuple[int, bytes, int]]:
+        packets: list[tuple[int, bytes, int]] = []
+        while True:
+            with cython.nogil:
+                found: cython.bint = self.advance(to_the_end)
+            if not found:
+                return packets
+            packets.append((self.codec.index, self.codec.payload(), self.guesses))
+
+    def take(self, symbols: bytes) -> None:
+        """Drop what lies too far back to matter, and append `symbols`."""
+        if not symbols:
+            return
+        dropped = min(max(self.at.cursor - 2 * MOST_SPREAD - 256, 0), self.size)
+        self.buffer = self.buffer[dropped:] + symbols
+        self.symbols, self.size = self.buffer, len(self.buffer)
+        self.at.cursor -= dropped
+        self.at.expected -= dropped
+        self.at.earned_until -= dropped
+        self.at.last_end -= dropped
+
+    def advance(self, to_the_end: cython.bint) -> cython.bint:
+        """Find the next packet and leave it in the codec, or return False for lack of symbols."""
+        at, length = cython.address(self.at), self.codec.packet_length
+        last_start = self.size - length - self.reach
+        if to_the_end:
+            last_start = min(self.size - length + self.reach + MOST_SPREAD, self.size + MOST_SPREAD)
+        if at.fresh:
+            if at.expected > last_start and not to_the_end:
+                return False
+            at.fresh = False
+            # Jumping over a descriptor is safe only if no packet is jumped over with it.
+            if self.read_at(at.expected) and (at.spread <= 2 or self.codec.index == at.index):
+                self.accept()
+                return True
+        while at.cursor <= last_start:
+            start = at.cursor
+            at.sweep_work = min(at.sweep_work + 64 + (self.codec.lanes.n >> 2), MOST_SAVED_WORK)
+            found: cython.bint = at.sweep_work > 0 and self.read_at(start)
+            if not found and start == at.expected + at.spread and at.misses < MOST_MISSES:
+                found = self.search_near(at.expected, at.spread)
+                if not found:
+                    at.misses += 1
+                    end = at.expected + cython.cast(int64_t, length * at.pace)
+                    self.expect_after(end, at.spread + 2 + (length >> 7))
+                    at.expected = max(at.expected, start + 1 - at.spread)
+            elif not found and self.is_plain_separator(start):
+                is_due: cython.bint = -at.spread <= start - at.expected <= at.spread
+                found = not (is_due and at.misses < MOST_MISSES) and self.search_near(start, 0)
+            if found:
+                self.accept()
+                return True
+            at.cursor += 1
+        return False
+
+    def read_at(self, start: int64_t) -> cython.bint:
+        if not self.codec.split_frames(self.symbols, self.size, start):
+            return False
+        self.guesses = 1
+        if self.codec.read_frames(self.symbols + start):
+            return True
+        self.at.sweep_work -= self.codec.packet_length
+        return False
+
+    def search_near(self, start: int64_t, spread: cython.int) -> cython.bint:
+        at = cython.address(self.at)
+        earned = max(at.cursor - at.earned_until, 0)
+        at.search_work = min(at.search_work + earned * WORK_PER_SYMBOL, MOST_SAVED_WORK)
+        at.earned_until += earned
+        # Half is kept back, so that a hopeless packet leaves something for the next.
+        work = at.search_work >> 1
+        first = max(start - spread, 0)
+        found = self.search.run(self.symbols, self.size, first, start + spread, work)
+        at.search_work -= work - self.search.candidates.work
+        self.guesses = self.search.guesses
+        return found
+
+    def is_plain_separator(self, start: int64_t) -> cython.bint:
+        """Tell whether a frame surely starts here. With few lanes that is never sure."""
+        top = self.codec.lanes.top
+        if top < 15 or not 0 < start < self.size - 1:
+            return False
+        return self.symbols[start - 1] == top and not self.symbols[start] | self.symbols[start + 1]
+
+    def accept(self) -> None:
+        at, length, end = cython.address(self.at), self.codec.packet_length, self.codec.end
+        gap = end - length - at.last_end
+        if -self.reach <= gap <= self.reach:
+            at.pace += ((end - at.last_end) / cython.cast(cython.double, length) - at.pace) / 16
+        at.mended += self.codec.mended
+        # The end may be a little out, so the sweep starts before it, but past this packet's start.
+        at.cursor = max(end - min(self.codec.lanes.d + 2, length >> 2), at.cursor + 1)
+        at.index, at.last_end, at.misses, at.fresh = self.codec.index, end, 0, True
+        self.expect_after(end, 2)
+
+    def expect_after(self, end: int64_t, spread: cython.int) -> None:
+        """Expect the packet after the one that ends at `end`."""
+        at = cython.address(self.at)
+        at.index += 1
+        if self.spacing and at.index % self.spacing == 0:
+            end += cython.cast(int64_t, self.descriptor_length * at.pace + 0.5)
+            spread += 4 + (self.descriptor_length >> 6)
+        at.expected, at.spread = end, min(spread, MOST_SPREAD)

@@ -1,0 +1,19 @@
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
+
+from helberg_stream.kernels.lanes cimport Lanes
+
+
+cdef class SystematicLanes(Lanes):
+    cdef int m, r
+    cdef int check_count
+    cdef int32_t* checks  # the check positions, highest first
+    cdef int run_count
+    cdef int32_t* runs  # start and length of each stretch of data positions
+    cdef uint8_t* word
+
+    cdef void deficits(self, const uint8_t* word, int length, int32_t* out) noexcept nogil
+    cdef void extract(self, const uint8_t* word, uint8_t* chunk) noexcept nogil
+    cdef bint is_codeword(self, const uint8_t* word) noexcept nogil
+    cdef bint put_back(self, const uint8_t* received) noexcept nogil
+    cdef void write(self, const uint8_t* chunk, uint8_t* word) noexcept nogil
+    cdef bint read(self, const uint8_t* received, int deletions, uint8_t* chunk) noexcept nogil

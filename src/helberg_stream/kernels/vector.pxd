@@ -1,0 +1,20 @@
+from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
+
+cdef extern from "vector.h" nogil:
+    enum:
+        GF_PLAIN
+        GF_FORWARD
+        GF_INVERSE
+
+    bint use_avx2
+    uint64_t nibble_lanes[16]
+
+    void vector_init()
+    uint64_t load64(const uint8_t* p)
+    void store64(uint8_t* p, uint64_t value)
+    int count_ones(uint64_t x)
+    uint32_t crc32c(const uint8_t* p, size_t size)
+    void lane_moments(const uint8_t* word, int n, int32_t* moments)
+    void gf_multiply_add(
+        uint8_t* x, uint8_t* y, size_t size, const uint8_t* first, const uint8_t* second, int mode
+    )
