@@ -1,0 +1,1 @@
+"""The incremental encoders and decoders. Only `files` does any I/O."""

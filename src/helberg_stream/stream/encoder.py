@@ -1,0 +1,73 @@
+"""Bytes to a stream."""
+
+from collections.abc import Iterator
+from io import BytesIO
+
+from helberg_stream.errors import HelbergError, refuse
+from helberg_stream.stream.buffers import Buffer, view_of
+from helberg_stream.stream.threads import ordered_map, thread_count
+from helberg_stream.wire.descriptor import Descriptor
+from helberg_stream.wire.groups import NO_DIGEST, Group
+from helberg_stream.wire.profile import Profile, profile_of
+from helberg_stream.wire.writing import GroupWriter, write_group
+
+
+class Encoder:
+    """Encodes a stream piece by piece. Each method returns the next bytes to store or send.
+
+    The output does not depend on `threads`, nor on how the input is cut up.
+    """
+
+    def __init__(self, profile: Profile | str | None = None, *, threads: int = 1) -> None:
+        profile = profile_of(profile)
+        if profile.medium == "dna":
+            raise refuse("a stream's medium", "bytes, bits or text (encode takes dna)", "dna")
+        self._writer = GroupWriter(profile)
+        self._threads = thread_count(threads)
+        self._buffer = bytearray()  # under two groups
+        self._offset, self._previous, self._stream = 0, NO_DIGEST, 0
+        self._finished = False
+
+    def encode(self, data: Buffer) -> bytes:
+        """Take more data. Up to two groups of it are held back."""
+        return self._write(data, flush=False, last=False)
+
+    def flush(self) -> bytes:
+        """Return all that is held back, so that a decoder can deliver it. The stream goes on."""
+        return self._write(b"", flush=True, last=False)
+
+    def finish(self, data: Buffer = b"") -> bytes:
+        """Take the last data, if any, and end the stream."""
+        return self._write(data, flush=True, last=True)
+
+    def _write(self, data: Buffer, flush: bool, last: bool) -> bytes:
+        if self._finished:
+            raise HelbergError("the encoder is finished")
+        groups = self._groups(view_of(data), flush, last)
+        self._finished = last
+        output = BytesIO()
+        output.writelines(ordered_map(lambda job: write_group(*job), groups, self._threads))
+        return output.getvalue()
+
+    def _groups(
+        self, data: memoryview, flush: bool, last: bool
+    ) -> Iterator[tuple[Descriptor, Group]]:
+        full = self._writer.full_length
+        # The last group takes the remainder along, since a short one would be a weak spot.
+        while len(self._buffer) + len(data) >= 2 * full:
+            taken = max(full - len(self._buffer), 0)
+            head = data[:taken]
+            yield self._group(memoryview(self._buffer[:full] + head) if self._buffer else head)
+            del self._buffer[:full]
+            data = data[taken:]
+        self._buffer += data
+        if last or (flush and self._buffer):
+            rest, self._buffer = self._buffer, bytearray()
+            yield self._group(memoryview(rest), last)
+
+    def _group(self, data: memoryview, last: bool = False) -> tuple[Descriptor, Group]:
+        group = Group.of(data, self._offset, last, self._previous)
+        if not self._offset:
+            self._stream = group.tag
+        self._offset, self._previous = self._offset + len(data), group.digest
+        return self._writer.describe(group, self._stream), group

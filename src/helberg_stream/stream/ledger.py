@@ -1,0 +1,141 @@
+"""Putting groups in order, and keeping account of what is lost."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from helberg_stream.errors import DecodeError, FormatError, Range
+from helberg_stream.stream.reading import GroupReader
+from helberg_stream.stream.report import Report, with_group
+from helberg_stream.wire.groups import NO_DIGEST, Group, remains
+
+Stretch = bytes | memoryview | int
+"""Bytes of the original, or the length of a gap."""
+
+# A few bytes of descriptor can claim any loss, so losses may not outgrow the input by far.
+FREE_LOSS = 1 << 28
+LOSS_PER_INPUT_BYTE = 16
+_LOSS_FOR_NEW_CODE = 1 << 24  # about as much work as building its codebook
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.position = 0
+        """In the output."""
+        self.complete = False
+        """Whether the last group of the current stream is accounted for."""
+        self.input_bytes = 0
+        self._report = Report()
+        self._lost: list[Range] = []
+        self._reason: str | None = None
+        self._reader: GroupReader | None = None
+        self._delivered = self._closed = False
+        self._base = 0  # where the current stream starts in the output
+        self._previous: bytes | None = NO_DIGEST  # None after a loss
+        self._claimed, self._code_changed = 0, False
+
+    @property
+    def started(self) -> bool:
+        return self._reader is not None
+
+    @property
+    def failed(self) -> bool:
+        return self._reason is not None
+
+    def report(self) -> Report:
+        report, reader = self._report, self._reader
+        if reader and not self._closed:
+            # Packets after the last one found may still be on their way.
+            doubts = reader.store.doubts.rstrip(b"\0")
+            report = with_group(report, reader.descriptor.shape, doubts, reader.mended)
+        error = str(self.error()) if self.failed else None
+        return replace(report, length=self.position, lost=tuple(self._lost), error=error)
+
+    def error(self) -> DecodeError:
+        return DecodeError(describe_loss(self._reason or "", self._lost), self._lost)
+
+    def stop(self, error: DecodeError) -> DecodeError:
+        """Note that nothing more can be decoded, and return the error to raise."""
+        if not self.started:
+            self._reason = str(error)
+            self._lost = [(0, None)]
+            return type(error)(str(error), self._lost)
+        self._reason = f"{self._reason}; {error}" if self._reason else str(error)
+        self._lose(None, self._reason)
+        return type(error)(str(self.error()), self._lost)
+
+    def enter(self, reader: GroupReader, closes: bool) -> Iterator[Stretch | Group]:
+        """Yield what has become known of a group, after the gap before it."""
+        if reader is not self._reader:
+            yield from self._open(reader)
+        descriptor, group = reader.descriptor, reader.group
+        if group and not self._delivered:
+            if self._previous not in (None, group.previous):
+                raise DecodeError("the input is spliced from different streams")
+            self._delivered, self.complete, self._previous = True, group.last, group.digest
+            self.position += len(group.data)
+            yield group
+        if closes:
+            self._closed = True
+            doubts = reader.store.doubts
+            self._report = with_group(self._report, descriptor.shape, doubts, reader.mended)
+            if not group:
+                yield from self._give_up(reader)
+
+    def finish(self) -> None:
+        if not self.started:
+            raise FormatError("no stream was found in the input")
+        if not self.complete:
+            self._lose(None, "the stream breaks off")
+
+    def _open(self, reader: GroupReader) -> Iterator[Stretch]:
+        descriptor, before = reader.descriptor, self._reader and self._reader.descriptor
+        if before and (before.last or before.stream != descriptor.stream):
+            if not before.last:
+                self._lose(None, "a stream breaks off where another starts")
+            self._base, self._previous = self.position, NO_DIGEST
+        self._code_changed = not before or before.layout.code != descriptor.layout.code
+        self._reader, self._delivered, self._closed, self.complete = reader, False, False, False
+        self._report = replace(self._report, medium=descriptor.layout.medium.name)
+        gap = self._base + descriptor.offset - self.position
+        if gap < 0:
+            raise DecodeError("the input is spliced from different streams")
+        if gap:
+            self._claim(gap)
+            self._lose(gap, "a group is missing or out of order")
+            yield gap
+
+    def _give_up(self, reader: GroupReader) -> Iterator[Stretch]:
+        descriptor = reader.descriptor
+        shape, found = descriptor.shape, reader.store.found
+        self._claim((shape.packets - found) * shape.size + _LOSS_FOR_NEW_CODE * self._code_changed)
+        reason = f"a group has {found:,} of the {shape.data_packets:,} packets that it needs"
+        if found >= shape.data_packets:
+            reason = "a group does not match its digest"
+        for stretch in remains(reader.store, shape):
+            if isinstance(stretch, int):
+                self._lose(stretch, reason)
+            else:
+                self.position += len(stretch)
+            yield stretch
+        self.complete = descriptor.last
+
+    def _claim(self, size: int) -> None:
+        self._claimed += size
+        if self._claimed > FREE_LOSS + LOSS_PER_INPUT_BYTE * self.input_bytes:
+            raise FormatError("the descriptors claim far more data than the input can hold")
+
+    def _lose(self, length: int | None, reason: str) -> None:
+        self._reason, self._previous = self._reason or reason, None
+        start = self.position
+        if self._lost and self._lost[-1][1] == start:
+            start = self._lost.pop()[0]
+        self.position += length or 0
+        self._lost.append((start, None if length is None else self.position))
+
+
+def describe_loss(reason: str, lost: list[Range]) -> str:
+    if lost == [(0, None)]:
+        return reason
+    ranges = [f"{start}-{'end' if stop is None else stop}" for start, stop in lost[:8]]
+    more = f" and {len(lost) - 8:,} more ranges" if len(lost) > 8 else ""
+    return f"{reason}; lost bytes {', '.join(ranges)}{more}"

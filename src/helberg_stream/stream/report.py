@@ -1,0 +1,37 @@
+"""What a decoder has done."""
+
+from dataclasses import dataclass, replace
+
+from helberg_stream.errors import Range
+from helberg_stream.wire.groups import Shape
+
+
+@dataclass(frozen=True)
+class Report:
+    medium: str | None = None
+    """None until a descriptor is found."""
+    length: int = 0
+    """The bytes of the original that are accounted for, lost ones included."""
+    symbols_mended: int = 0
+    """Deletions, insertions and substitutions that were undone inside packets."""
+    packets_rebuilt: int = 0
+    """Data packets that were made anew from parity."""
+    parity_left: float = 1.0
+    """The share of the weakest group's parity that was not needed, from 0 to 1."""
+    lost: tuple[Range, ...] = ()
+    """The byte ranges that cannot be recovered. A stop of None means that the end is unknown."""
+    error: str | None = None
+    """Why the data is not whole, if it is not."""
+
+
+def with_group(report: Report, shape: Shape, doubts: bytearray, mended: int) -> Report:
+    """Add a group whose packets so far have these `doubts`."""
+    missing = doubts.count(0)
+    rebuilt = doubts.count(0, 0, shape.data_packets) if missing <= shape.parity else 0
+    left = max(1 - missing / shape.parity, 0.0) if shape.parity else 0.0
+    return replace(
+        report,
+        symbols_mended=report.symbols_mended + mended,
+        packets_rebuilt=report.packets_rebuilt + rebuilt,
+        parity_left=min(report.parity_left, left),
+    )

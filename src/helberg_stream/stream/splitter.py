@@ -1,0 +1,113 @@
+"""Cutting raw input into one segment for each group, at its descriptors."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from helberg_stream.errors import FormatError
+from helberg_stream.kernels.finder import DescriptorFinder
+from helberg_stream.stream.history import History
+from helberg_stream.stream.reading import GroupReader
+from helberg_stream.wire.descriptor import Descriptor
+from helberg_stream.wire.records import SYNC
+
+MAX_LEADING_JUNK = 1 << 26
+# What follows the last descriptor is kept, as it may be the start of a group whose first
+# descriptors are lost. This is well past the gap between two descriptors of a usual profile.
+_MAX_HISTORY = 1 << 25
+_SLICE = 1 << 18
+
+
+@dataclass
+class Segment:
+    """More raw input for the reader of one group."""
+
+    reader: GroupReader
+    raw: list[bytes]
+    closes: bool
+    """Whether it is the last that the reader will get."""
+
+
+class Splitter:
+    """Input between the descriptors of two groups may belong to either, so both get it."""
+
+    def __init__(self) -> None:
+        self.refusal: FormatError | None = None
+        """Why the input cannot be followed any further."""
+        self._finder = DescriptorFinder(SYNC)
+        self._history = History()
+        self._reader: GroupReader | None = None
+        self._unread: list[bytes] = []  # by the current reader
+        self._record = b""
+        self._seen_late = False
+        self._descriptor_end = 0
+
+    @property
+    def position(self) -> int:
+        return self._history.stop
+
+    def split(self, data: bytes) -> Iterator[Segment]:
+        try:
+            for at in range(0, len(data), _SLICE):
+                yield from self._split_slice(data[at : at + _SLICE])
+        except FormatError as refusal:
+            self.refusal = refusal
+        if self._reader:
+            yield self._segment(closes=self.refusal is not None)
+
+    def finish(self) -> Iterator[Segment]:
+        if self._reader:
+            yield self._segment(closes=True)
+
+    def breaks_off_in_descriptor(self) -> bool:
+        return self._finder.unfinished_start() >= self._descriptor_end
+
+    def _split_slice(self, raw: bytes) -> Iterator[Segment]:
+        slice_start, handed = self.position, 0
+        self._history.append(raw)
+        for start, end, medium, late, record in self._finder.feed(raw):
+            if start < self._descriptor_end:  # the same one, through another noise filter
+                continue
+            cut = max(end - slice_start, handed)
+            self._unread.append(raw[handed:cut])
+            handed = cut
+            if record == self._record and not self._starts_over(late):
+                self._seen_late |= late
+            elif self._is_next(descriptor := Descriptor.parse(record, medium), late):
+                if self._reader:
+                    yield self._segment(closes=True)
+                lead_in = self._history.between(self._descriptor_end, end)
+                self._reader, self._unread = GroupReader(descriptor, record, lead_in), []
+                self._record, self._seen_late = record, late
+            else:
+                continue
+            self._descriptor_end = end
+        if self._reader:
+            self._unread.append(raw[handed:])
+        elif self.position > MAX_LEADING_JUNK:
+            raise FormatError(f"no stream starts in the first {MAX_LEADING_JUNK >> 20} MiB")
+        self._history.forget(max(self._descriptor_end, self.position - _MAX_HISTORY))
+
+    def _starts_over(self, late: bool) -> bool:
+        """Tell whether the current descriptor opens a second copy of a one-group stream."""
+        assert self._reader
+        current = self._reader.descriptor
+        return current.last and not current.offset and self._seen_late and not late
+
+    def _is_next(self, descriptor: Descriptor, late: bool) -> bool:
+        """Tell a group's first descriptor from a repeated or stray one."""
+        if not self._reader:
+            return True
+        current = self._reader.descriptor
+        opens_stream = not descriptor.offset and not late
+        if descriptor.stream != current.stream:
+            return current.last or opens_stream
+        if current.last and (self._seen_late or opens_stream):
+            return True
+        return descriptor.offset > current.offset
+
+    def _segment(self, closes: bool) -> Segment:
+        assert self._reader
+        segment, self._unread = Segment(self._reader, self._unread, closes), []
+        if closes:
+            self._reader = None
+        return segment
