@@ -1,5 +1,41 @@
+"""Byte streams that survive lost and extra symbols, built on q-ary Helberg codes.
+
+>>> decode(damage(encode(b"hello" * 1000), deletions=0.01)) == b"hello" * 1000
+True
+"""
+
+from helberg_stream.channel.damage import damage
+from helberg_stream.channel.plan import Plan, plan
 from helberg_stream.code.helberg import HelbergCode
 from helberg_stream.code.residues import largest_codes
-from helberg_stream.errors import DecodeError, HelbergError
+from helberg_stream.errors import DecodeError, FormatError, HelbergError, ParameterError
+from helberg_stream.oneshot import decode, encode, salvage
+from helberg_stream.stream.decoder import Decoder
+from helberg_stream.stream.encoder import Encoder
+from helberg_stream.stream.files import open
+from helberg_stream.stream.messages import Gap, MessageDecoder, MessageEncoder
+from helberg_stream.stream.report import Report
+from helberg_stream.wire.profile import Profile
 
-__all__ = ["DecodeError", "HelbergCode", "HelbergError", "largest_codes"]
+__all__ = [
+    "DecodeError",
+    "Decoder",
+    "Encoder",
+    "FormatError",
+    "Gap",
+    "HelbergCode",
+    "HelbergError",
+    "MessageDecoder",
+    "MessageEncoder",
+    "ParameterError",
+    "Plan",
+    "Profile",
+    "Report",
+    "damage",
+    "decode",
+    "encode",
+    "largest_codes",
+    "open",
+    "plan",
+    "salvage",
+]

@@ -1,4 +1,4 @@
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t, uint64_t
 
 from helberg_stream.kernels.lanes cimport Candidates, Edits
 from helberg_stream.kernels.systematic cimport SystematicLanes
@@ -13,8 +13,6 @@ cdef enum:
 cdef struct Edit:
     int kind
     int at  # in the received word, from 0
-    int weight  # of that place in the codeword
-    int bit  # of lane 0 in the symbol that was lost or replaced
 
 
 cdef class JointLanes(SystematicLanes):
@@ -22,18 +20,22 @@ cdef class JointLanes(SystematicLanes):
     cdef int length, depth
     cdef int left[3]  # edits of each kind still to place
     cdef Edit path[MOST_EDITS]
-    cdef int32_t deficit[8]
+    cdef int32_t rests[MOST_EDITS + 1][8]  # each lane's missing moment after so many edits
+    cdef int sums[1 << MOST_EDITS]  # what the unknown bits add, for each subset that is 1
     cdef int16_t* ones_from  # [8 * at + lane]: the ones from `at` to the end
     cdef int slots
-    cdef int32_t* heads  # for each kind of last edit, a hash table from its gain to its places
-    cdef int32_t* links
-    cdef int32_t* gains
+    cdef int zone_bits  # the places fall into up to 64 zones of 2 ** zone_bits
+    cdef uint64_t* zones  # [kind][lane][residue % slots]: a bit for each zone
     cdef Candidates* out
 
     cdef inline int gain(self, int kind, int at, int weight, int lane) noexcept nogil
-    cdef inline bint is_needless(self, int kind, int at, int bit) noexcept nogil
+    cdef inline int residue(self, int value) noexcept nogil
+    cdef inline int places(self, int kind) noexcept nogil
+    cdef inline bint is_forced(self, int at) noexcept nogil
     cdef void index_last_edit(self, int kind) noexcept nogil
-    cdef void place(self, int depth, int first, int shift, int rest) noexcept nogil
+    cdef void place(self, int depth, int first, int shift) noexcept nogil
+    cdef inline void undo(self, int depth, int at, int weight) noexcept nogil
+    cdef inline void place_last(self, int first, int shift) noexcept nogil
     cdef void complete(self) noexcept nogil
     cdef void emit(self, const int* values) noexcept nogil
     cdef int64_t work_to_list(self, Edits edits) noexcept nogil

@@ -10,7 +10,7 @@ class Memory:
         self.count = 0
 
     def take(self, size: cython.size_t) -> cython.p_void:
-        block = malloc(max(size, 1)) if self.count < 32 else cython.NULL
+        block = malloc(size + 1) if self.count < 32 else cython.NULL
         if not block:
             raise MemoryError
         self.blocks[self.count] = block

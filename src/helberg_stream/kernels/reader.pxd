@@ -6,8 +6,8 @@ from helberg_stream.kernels.store cimport PacketStore
 
 cdef enum:
     # A search may spend this many steps for each symbol read, which keeps the time linear.
-    WORK_PER_SYMBOL = 256
-    MOST_SAVED_WORK = 1 << 23
+    WORK_PER_SYMBOL = 128
+    MOST_SAVED_WORK = 1 << 22
     GLANCE_WORK = 1 << 16
     MOST_SPREAD = 30
     MOST_MISSES = 8
@@ -34,6 +34,7 @@ cdef class PacketReader:
     cdef int64_t size
     cdef Progress at
     cdef readonly int64_t mended
+    cdef readonly int64_t work  # all steps spent on searches
 
     cdef void take(self, bytes symbols)
     cdef list collect(self, bint to_the_end)

@@ -133,6 +133,7 @@ class PacketReader:
         first = max(start - spread, 0)
         found = self.search.run(self.symbols, self.size, first, start + spread, work)
         at.search_work -= work - self.search.candidates.work
+        self.work += work - self.search.candidates.work
         self.guesses = self.search.guesses
         return found
 

@@ -39,7 +39,8 @@ class PacketSearch:
         # Where many lanes agree on an explanation, a much costlier one is hardly ever right.
         self.slack = 2 if lanes.top >= 15 else 6
         # Leave a wrong packet a chance of 2^-24 at most, however long the search.
-        self.most_guesses = 1 << min(8 * codec.check_bytes - 24, 16)
+        strength: int64_t = cython.cast(int64_t, 1) << 8 * codec.check_bytes - 24
+        self.most_guesses = max(min(strength // codec.groups, 1 << 16), 1)
         self.shortest = max(2 * self.d + 1 - 8, 1)
         self.lengths = 2 * self.d + 1 + min(self.d + 1, 4) - self.shortest + 1
         self.kind_count = 0
@@ -97,7 +98,7 @@ class PacketSearch:
     def place(self, frame: cython.int, at: cython.int) -> cython.pointer[Place]:
         """Return the notes on the codeword start `at`, or NULL if that is out of reach."""
         offset = at - self.middle - frame * self.codec.frame_length + BAND_EARLY
-        if offset < 0 or offset >= BAND or at < -self.before:
+        if offset < 0 or offset >= BAND:
             return cython.NULL
         return self.places + frame * BAND + offset
 
@@ -110,7 +111,7 @@ class PacketSearch:
         Without, only see whether the separators permit one, which needs no list of words.
         """
         place = self.place(frame, start)
-        if not place:
+        if not place or start < -self.before:
             return UNREACHABLE
         if place.from_start > allowed or self.is_over():
             return place.from_start

@@ -19,7 +19,7 @@ static int use_avx2;
 static uint32_t crc_table[8][256];
 static uint64_t nibble_lanes[16]; /* bit j of the index, in the 16-bit field j */
 
-static void vector_init(void) {
+static inline void vector_init(void) {
 #ifdef AVX2
     const char *portable = getenv("HELBERG_STREAM_PORTABLE");
     use_avx2 = __builtin_cpu_supports("avx2") && !(portable && *portable == '1');

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from helberg_stream.errors import DecodeError, FormatError, Range
-from helberg_stream.stream.reading import GroupReader
+from helberg_stream.stream.reading import Outcome
 from helberg_stream.stream.report import Report, with_group
 from helberg_stream.wire.groups import NO_DIGEST, Group, remains
 
@@ -24,50 +24,45 @@ class Ledger:
         self.complete = False
         """Whether the last group of the current stream is accounted for."""
         self.input_bytes = 0
+        self.stopped: DecodeError | None = None
+        """The error after which nothing more can be decoded."""
         self._report = Report()
         self._lost: list[Range] = []
-        self._reason: str | None = None
-        self._reader: GroupReader | None = None
+        self.reason: str | None = None
+        """For the first loss."""
+        self._outcome: Outcome | None = None
         self._delivered = self._closed = False
         self._base = 0  # where the current stream starts in the output
         self._previous: bytes | None = NO_DIGEST  # None after a loss
         self._claimed, self._code_changed = 0, False
 
     @property
-    def started(self) -> bool:
-        return self._reader is not None
-
-    @property
     def failed(self) -> bool:
-        return self._reason is not None
+        return self.reason is not None
 
     def report(self) -> Report:
-        report, reader = self._report, self._reader
-        if reader and not self._closed:
+        report, outcome = self._report, self._outcome
+        if outcome and not self._closed:
             # Packets after the last one found may still be on their way.
-            doubts = reader.store.doubts.rstrip(b"\0")
-            report = with_group(report, reader.descriptor.shape, doubts, reader.mended)
+            doubts = outcome.store.doubts.rstrip(b"\0")
+            report = with_group(report, outcome.descriptor.shape, doubts, outcome.mended)
         error = str(self.error()) if self.failed else None
         return replace(report, length=self.position, lost=tuple(self._lost), error=error)
 
     def error(self) -> DecodeError:
-        return DecodeError(describe_loss(self._reason or "", self._lost), self._lost)
+        kind = type(self.stopped) if self.stopped else DecodeError
+        return kind(_describe_loss(self.reason or "", self._lost), self._lost)
 
-    def stop(self, error: DecodeError) -> DecodeError:
-        """Note that nothing more can be decoded, and return the error to raise."""
-        if not self.started:
-            self._reason = str(error)
-            self._lost = [(0, None)]
-            return type(error)(str(error), self._lost)
-        self._reason = f"{self._reason}; {error}" if self._reason else str(error)
-        self._lose(None, self._reason)
-        return type(error)(str(self.error()), self._lost)
+    def stop(self, error: DecodeError) -> None:
+        self.stopped, self.complete = error, False
+        self.reason = f"{self.reason}; {error}" if self.reason else str(error)
+        self._lose(None, self.reason)
 
-    def enter(self, reader: GroupReader, closes: bool) -> Iterator[Stretch | Group]:
+    def enter(self, outcome: Outcome, closes: bool) -> Iterator[Stretch | Group]:
         """Yield what has become known of a group, after the gap before it."""
-        if reader is not self._reader:
-            yield from self._open(reader)
-        descriptor, group = reader.descriptor, reader.group
+        if outcome is not self._outcome:
+            yield from self._open(outcome)
+        descriptor, group = outcome.descriptor, outcome.group
         if group and not self._delivered:
             if self._previous not in (None, group.previous):
                 raise DecodeError("the input is spliced from different streams")
@@ -76,25 +71,28 @@ class Ledger:
             yield group
         if closes:
             self._closed = True
-            doubts = reader.store.doubts
-            self._report = with_group(self._report, descriptor.shape, doubts, reader.mended)
+            doubts = outcome.store.doubts
+            self._report = with_group(self._report, descriptor.shape, doubts, outcome.mended)
             if not group:
-                yield from self._give_up(reader)
+                yield from self._give_up(outcome)
 
-    def finish(self) -> None:
-        if not self.started:
-            raise FormatError("no stream was found in the input")
-        if not self.complete:
+    def finish(self, inside_descriptor: bool) -> None:
+        """End the input, which may break off inside a descriptor."""
+        if not self._outcome:
+            self.stop(FormatError("no stream was found in the input"))
+        elif not self.complete:
             self._lose(None, "the stream breaks off")
+        elif inside_descriptor:
+            self._lose(None, "a later stream breaks off in its first descriptor")
 
-    def _open(self, reader: GroupReader) -> Iterator[Stretch]:
-        descriptor, before = reader.descriptor, self._reader and self._reader.descriptor
+    def _open(self, outcome: Outcome) -> Iterator[Stretch]:
+        descriptor, before = outcome.descriptor, self._outcome and self._outcome.descriptor
         if before and (before.last or before.stream != descriptor.stream):
             if not before.last:
                 self._lose(None, "a stream breaks off where another starts")
             self._base, self._previous = self.position, NO_DIGEST
         self._code_changed = not before or before.layout.code != descriptor.layout.code
-        self._reader, self._delivered, self._closed, self.complete = reader, False, False, False
+        self._outcome, self._delivered, self._closed, self.complete = outcome, False, False, False
         self._report = replace(self._report, medium=descriptor.layout.medium.name)
         gap = self._base + descriptor.offset - self.position
         if gap < 0:
@@ -104,14 +102,14 @@ class Ledger:
             self._lose(gap, "a group is missing or out of order")
             yield gap
 
-    def _give_up(self, reader: GroupReader) -> Iterator[Stretch]:
-        descriptor = reader.descriptor
-        shape, found = descriptor.shape, reader.store.found
+    def _give_up(self, outcome: Outcome) -> Iterator[Stretch]:
+        descriptor = outcome.descriptor
+        shape, found = descriptor.shape, outcome.store.found
         self._claim((shape.packets - found) * shape.size + _LOSS_FOR_NEW_CODE * self._code_changed)
         reason = f"a group has {found:,} of the {shape.data_packets:,} packets that it needs"
         if found >= shape.data_packets:
             reason = "a group does not match its digest"
-        for stretch in remains(reader.store, shape):
+        for stretch in remains(outcome.store, shape):
             if isinstance(stretch, int):
                 self._lose(stretch, reason)
             else:
@@ -125,7 +123,7 @@ class Ledger:
             raise FormatError("the descriptors claim far more data than the input can hold")
 
     def _lose(self, length: int | None, reason: str) -> None:
-        self._reason, self._previous = self._reason or reason, None
+        self.reason, self._previous = self.reason or reason, None
         start = self.position
         if self._lost and self._lost[-1][1] == start:
             start = self._lost.pop()[0]
@@ -133,9 +131,9 @@ class Ledger:
         self._lost.append((start, None if length is None else self.position))
 
 
-def describe_loss(reason: str, lost: list[Range]) -> str:
+def _describe_loss(reason: str, lost: list[Range]) -> str:
     if lost == [(0, None)]:
-        return reason
+        return f"{reason}; all bytes are lost"
     ranges = [f"{start}-{'end' if stop is None else stop}" for start, stop in lost[:8]]
     more = f" and {len(lost) - 8:,} more ranges" if len(lost) > 8 else ""
     return f"{reason}; lost bytes {', '.join(ranges)}{more}"

@@ -76,7 +76,7 @@ class Splitter:
                 if self._reader:
                     yield self._segment(closes=True)
                 lead_in = self._history.between(self._descriptor_end, end)
-                self._reader, self._unread = GroupReader(descriptor, record, lead_in), []
+                self._reader, self._unread = GroupReader(descriptor, lead_in), []
                 self._record, self._seen_late = record, late
             else:
                 continue

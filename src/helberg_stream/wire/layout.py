@@ -40,8 +40,12 @@ class Layout:
         sizes = self.frames, self.seeded, self.payload_bytes, self.check_bytes
         return PacketCodec(lanes, *sizes, tag, count, groups)
 
-    def with_frames(self, frames: int) -> "Layout":
-        return Layout(self.code, self.medium, frames, self.check, self.seeded)
+    def with_frames(self, frames: int, seeded: bool = False) -> "Layout":
+        return Layout(self.code, self.medium, frames, self.check, seeded)
+
+    def touched_by(self, burst: int) -> int:
+        """Return the most packets that a burst of this many symbols can touch."""
+        return -(-burst // self.packet_length) + 1 if burst else 0
 
 
 def frame_length(code: HelbergCode) -> int:

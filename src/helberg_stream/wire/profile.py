@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from helberg_stream.code.helberg import HelbergCode
 from helberg_stream.code.weights import weights
 from helberg_stream.errors import ParameterError, real_number, refuse, whole_number
+from helberg_stream.wire.groups import full_group_packets
 from helberg_stream.wire.layout import Layout, frame_length, frames_for, most_frames
 from helberg_stream.wire.media import Medium, medium_for
 
 MAX_PARITY = 3.0
-MAX_BURST_PACKETS = 4096
 STRAND_LENGTHS = (60, 300)
 DEFAULT_STRAND_LENGTH = 150
 _MAX_PRIMER_LENGTH = 100
@@ -69,7 +69,7 @@ class Profile:
         if frames is None:
             frames = _usual_frames(code, symbols, check)
         layout = Layout(code, symbols, frames, check, medium == "dna")
-        most_burst = 0 if medium == "dna" else MAX_BURST_PACKETS * layout.packet_length
+        most_burst = 0 if medium == "dna" else full_group_packets(layout) * layout.packet_length
         vars(self).update(
             code=code,
             medium=medium,

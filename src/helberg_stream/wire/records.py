@@ -74,6 +74,8 @@ POOL_DESCRIPTOR = Struct(
 )
 """Describes all strands of a DNA pool. Zeros may follow."""
 
+POOL_ENVELOPE = Struct("record" / Bytes(44), "check" / Checksum(Int32ul, checksum, this.record))
+
 TRAILER = Struct("previous" / Bytes(DIGEST_BYTES), "digest" / Bytes(DIGEST_BYTES))
 """Follows a group's data."""
 

@@ -3,6 +3,7 @@
 from helberg_stream.kernels.reader import reach_of
 from helberg_stream.wire.descriptor import Descriptor
 from helberg_stream.wire.groups import (
+    NO_DIGEST,
     TRAILER_BYTES,
     Group,
     Shape,
@@ -25,46 +26,65 @@ class GroupWriter:
 
     def describe(self, group: Group, stream: int) -> Descriptor:
         layout, shape = self.shape_for(len(group.data))
-        return Descriptor(
-            layout, shape, group.offset, group.last, spacing_for(layout, shape), group.tag, stream
-        )
+        spacing = self.spacing_for(layout, shape)
+        return Descriptor(layout, shape, group.offset, group.last, spacing, group.tag, stream)
 
     def shape_for(self, length: int) -> tuple[Layout, Shape]:
         layouts = [layout := self._layout]
         # Little data takes less room in shorter packets. A long burst would need too many.
-        if length < 64 * layout.payload_bytes and self._profile.burst < 64 * layout.packet_length:
+        if length < 64 * layout.payload_bytes and layout.touched_by(self._profile.burst) < 64:
             least = frames_for(16, layout.code, layout.medium, layout.check)
             halves = [layout.frames >> times for times in range(1, 4)]
             layouts += [layout.with_frames(frames) for frames in halves if frames >= least]
         choices = [(layout, self._shape(layout, length)) for layout in layouts]
         return min(choices, key=lambda choice: choice[0].packet_length * choice[1].packets)
 
+    def spacing_for(self, layout: Layout, shape: Shape) -> int:
+        """The more parity, the more copies of the descriptor. With none, one is at each end."""
+        parity = self._profile.parity
+        blocks = shape.packets * layout.packet_length / Runs(layout).usual_length
+        stretches = max(min(blocks * parity / 25, 7 + 40 * parity), 3 + 8 * parity)
+        return -(-shape.packets // int(stretches)) if shape.parity else shape.packets
+
+    def group_lengths(self, length: int) -> list[int]:
+        """Return how an encoder that is never flushed divides `length` bytes."""
+        full = max(length // self.full_length - 1, 0)
+        return [self.full_length] * full + [length - full * self.full_length]
+
+    def stored_symbols(self, length: int) -> int:
+        total = offset = 0
+        for size in self.group_lengths(length):
+            group = Group(memoryview(bytes(size)), offset, True, NO_DIGEST, NO_DIGEST)
+            descriptor, offset = self.describe(group, 0), offset + size
+            total += descriptor.shape.packets * descriptor.layout.packet_length
+            total += sum(map(len, _blocks(descriptor)))
+        return total
+
     def _shape(self, layout: Layout, length: int) -> Shape:
         bare = Shape(length + TRAILER_BYTES, layout.payload_bytes, 0)
         parity = parity_packets(self._profile.parity, bare.data_packets, self._full)
-        if self._profile.burst:
-            parity += -(-self._profile.burst // layout.packet_length) + 1
-        return Shape(bare.length, bare.size, parity)
-
-
-def spacing_for(layout: Layout, shape: Shape) -> int:
-    """A group with parity has 4 to 12 copies of its descriptor; any other has one at each end."""
-    affordable = shape.packets * layout.packet_length // (400 * Runs(layout).usual_length)
-    stretches = min(max(affordable, 3), 11) if shape.parity else 1
-    return -(-shape.packets // stretches)
+        return Shape(bare.length, bare.size, parity + layout.touched_by(self._profile.burst))
 
 
 def write_group(descriptor: Descriptor, group: Group) -> bytes:
-    layout, count = descriptor.layout, descriptor.shape.packets
+    count, spacing = descriptor.shape.packets, descriptor.spacing
     shards = descriptor.shape.shards(group.content())
-    codec, runs = layout.codec(descriptor.tag, count), Runs(layout)
-    early, late = (runs.block(descriptor.record, late) for late in (False, True))
+    codec = descriptor.layout.codec(descriptor.tag, count)
+    *blocks, closing = _blocks(descriptor)
     pieces = []
-    for first in range(0, count, descriptor.spacing):
-        pieces.append(late if 2 * first >= count else early)
-        pieces.append(codec.encode(shards, first, min(first + descriptor.spacing, count)))
-    # The last block lets a reader settle the last packet without waiting for the next group.
-    closing = runs.lengthened(late, 3 * reach_of(layout.frames, layout.code.d))
-    while layout.medium.name == "bits" and (sum(map(len, pieces)) + len(closing)) % 8:
+    for block, first in zip(blocks, range(0, count, spacing), strict=True):
+        pieces += [block, codec.encode(shards, first, min(first + spacing, count))]
+    return descriptor.layout.medium.pack([*pieces, closing])
+
+
+def _blocks(descriptor: Descriptor) -> list[bytes]:
+    """Return the copy of the descriptor before each stretch of packets, and the closing one."""
+    layout, count, runs = descriptor.layout, descriptor.shape.packets, Runs(descriptor.layout)
+    early, late = (runs.block(descriptor.record, late) for late in (False, True))
+    blocks = [late if 2 * first >= count else early for first in range(0, count, descriptor.spacing)]
+    # This lets a reader settle the last packet without waiting for the next group.
+    closing = runs.lengthened(late, max(3 * reach_of(layout.frames, layout.code.d), len(late)))
+    others = count * layout.packet_length + sum(map(len, blocks))
+    while layout.medium.name == "bits" and (others + len(closing)) % 8:
         closing = runs.lengthened(closing, len(closing) + 1)
-    return layout.medium.pack([*pieces, closing])
+    return [*blocks, closing]

@@ -1,0 +1,21 @@
+from libc.stdint cimport int64_t, uint8_t
+
+from helberg_stream.kernels.packets cimport PacketCodec
+from helberg_stream.kernels.search cimport PacketSearch
+
+cdef enum:
+    LONGEST_RUN = 4
+    MOST_LOST = 12  # bases of one strand
+
+cdef bint is_balanced(const uint8_t* bases, int size) noexcept nogil
+cdef bint has_short_runs(const uint8_t* bases, int size) noexcept nogil
+
+
+cdef class StrandReader:
+    cdef PacketCodec codec
+    cdef PacketSearch search
+    cdef int guesses
+    cdef readonly int64_t work  # all steps spent on searches
+
+    cdef bint sweep(self, const uint8_t* bases, int size) noexcept nogil
+    cdef bint search_all(self, const uint8_t* bases, int size, int64_t work) noexcept nogil

@@ -1,0 +1,104 @@
+"""One packet as a DNA strand. The symbols 0 to 3 are A, C, T and G; 4 is an unknown base."""
+
+import cython
+from cython import p_const_uchar, p_uchar
+from cython.cimports.helberg_stream.kernels.packets import PacketCodec
+from cython.cimports.helberg_stream.kernels.search import WIDEST, PacketSearch
+from cython.cimports.libc.stdint import int64_t
+
+DEEP_WORK = 1 << 17
+"""The most steps that a search of one read is worth."""
+_COMPLEMENTS = bytes([2, 3, 0, 1, 4]).ljust(256, b"\4")
+_UNKNOWN_AS_A = bytes(range(4)).ljust(256, b"\0")
+
+
+def reverse_complement(bases: bytes) -> bytes:
+    return bases.translate(_COMPLEMENTS)[::-1]
+
+
+def is_balanced(bases: p_const_uchar, size: cython.int) -> cython.bint:
+    """Tell whether 40 to 60% of the bases are G or C."""
+    strong = 0
+    for i in range(size):
+        strong += bases[i] & 1
+    return 2 * size <= 5 * strong <= 3 * size
+
+
+def has_short_runs(bases: p_const_uchar, size: cython.int) -> cython.bint:
+    run = 1
+    for i in range(1, size):
+        run = run + 1 if bases[i] == bases[i - 1] else 1
+        if run > LONGEST_RUN:
+            return False
+    return True
+
+
+def write_strand(
+    codec: PacketCodec,
+    payload: bytes,
+    group: cython.int,
+    index: cython.int,
+    before: bytes,
+    after: bytes,
+) -> bytes | None:
+    """Return a packet between two flanks, with the first seed that lets it be synthesised."""
+    if len(payload) != codec.payload_bytes or not codec.seed_bytes:
+        raise ValueError("a strand needs a seeded packet and a whole payload")
+    strand = bytearray(before + bytes(codec.packet_length) + after)
+    whole: p_uchar = strand
+    packet: p_uchar = whole + len(before)
+    source: p_const_uchar = payload
+    size: cython.int = len(strand)
+    for seed in range(256):
+        codec.seal(source, group, index, seed)
+        codec.write(packet)
+        if (
+            has_short_runs(whole, size)
+            and is_balanced(whole, size)
+            and is_balanced(packet, codec.packet_length)
+        ):
+            return bytes(strand)
+    return None
+
+
+class StrandReader:
+    def __init__(self, codec: PacketCodec) -> None:
+        self.codec, self.search = codec, PacketSearch(codec, True)
+
+    def read(self, bases: bytes, work: int64_t) -> tuple[int, int, bytes, int, int] | None:
+        """Return the group, index, payload, guesses and mended symbols of a packet in a read.
+
+        It may lie anywhere, in either orientation. With no `work`, only the guarantee applies.
+        """
+        size: cython.int = len(bases)
+        known: bytes = bases.translate(_UNKNOWN_AS_A)
+        for _ in range(2):
+            start: p_const_uchar = known
+            with cython.nogil:
+                found: cython.bint = (
+                    self.search_all(start, size, work) if work else self.sweep(start, size)
+                )
+            if found:
+                codec = self.codec
+                return codec.group, codec.index, codec.payload(), self.guesses, codec.mended
+            known = reverse_complement(known)
+        return None
+
+    def sweep(self, bases: p_const_uchar, size: cython.int) -> cython.bint:
+        self.guesses = 1
+        shortest = self.codec.packet_length - self.codec.frames * self.codec.lanes.d
+        for at in range(size - shortest + 1):
+            if self.codec.split_frames(bases, size, at) and self.codec.read_frames(bases + at):
+                return True
+        return False
+
+    def search_all(self, bases: p_const_uchar, size: cython.int, work: int64_t) -> cython.bint:
+        first, last = -self.codec.lanes.d - 1, size - self.codec.packet_length + MOST_LOST
+        while first <= last:
+            found: cython.bint = self.search.run(bases, size, first, last, work)
+            self.work += work - self.search.candidates.work
+            if found:
+                self.guesses = self.search.guesses
+                return True
+            first += WIDEST
+        return False
