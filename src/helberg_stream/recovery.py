@@ -32,7 +32,7 @@ class Recovery:
         rewrite: bool = False,
         threads: int = 1,
     ) -> None:
-        self._inputs, self._salvage = inputs, salvage
+        self._inputs, self._salvage, self.are_reads = inputs, salvage, are_reads
         self._receiver = Receiver(threads, rewrite)
         self._reads = ReadDecoder(salvage=True) if are_reads else None
 
@@ -64,6 +64,12 @@ class Recovery:
             if self._receiver.ledger.stopped:
                 return
         yield from self._receiver.finish()
+
+
+def medium_of(data: bytes) -> str | None:
+    """Return the medium that the start of `data` points to."""
+    found = DescriptorFinder(SYNC).feed(data[:_HEAD])
+    return found[0][2] if found else "dna" if sniff([data])[0] else None
 
 
 def sniff(blocks: Iterable[bytes]) -> tuple[bool, Iterator[bytes]]:

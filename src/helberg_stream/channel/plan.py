@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from itertools import islice
 from math import exp, log
 
@@ -78,16 +79,12 @@ def plan(
     base = Profile(code, medium, alphabet=alphabet, strand_length=strand_length, primers=primers)
     whole_number("burst", burst, 0, 0 if medium == "dna" else None)
 
-    def measure(profile: Profile, steps: int) -> _Loss:
-        if medium == "dna":
-            return _strand_loss(profile, channel, dropout, depth, steps)
-        return _packet_loss(profile, channel, steps)
-
+    measure = partial(predict_loss, channel=channel, dropout=dropout, depth=depth)
     shortlist = list(islice(_profiles(base, channel, guarantee, burst, bool(code)), _SHORTLIST))
     if len(shortlist) > 1:
-        shortlist.sort(key=lambda profile: -_promise(profile, measure(profile, _SHORT_TRIAL)))
+        shortlist.sort(key=lambda profile: -_promise(profile, measure(profile, steps=_SHORT_TRIAL)))
     for profile in shortlist[:2]:
-        if found := _with_parity(profile, measure(profile, _LONG_TRIAL)):
+        if found := _with_parity(profile, measure(profile)):
             return found
     raise ParameterError(
         f"no {medium} profile with up to {MAX_PARITY:.0%} parity can serve this channel; "
@@ -118,6 +115,14 @@ def _strand_choices(length: int, channel: Channel, d: int) -> Iterator[tuple[Hel
     for frames in range(fewest, fewest + _SHORTLIST + 2):
         if (n := length // frames - 2 * d - 1) > d:
             yield HelbergCode(2, d, n), frames
+
+
+def predict_loss(
+    profile: Profile, *, channel: Channel, dropout: float, depth: float, steps: int = _LONG_TRIAL
+) -> _Loss:
+    if profile.medium == "dna":
+        return _strand_loss(profile, channel, dropout, depth, steps)
+    return _packet_loss(profile, channel, steps)
 
 
 def _packet_loss(profile: Profile, channel: Channel, steps: int) -> _Loss:
@@ -151,8 +156,8 @@ def _strand_loss(
 
 
 def _promise(profile: Profile, loss: _Loss) -> float:
-    """Return the rate that a short trial points to. A long one will need less caution."""
-    found = _with_parity(profile, replace(loss, cautious=(3 * loss.likely + loss.cautious) / 4))
+    """Return the rate that a short trial points to, with about a long trial's caution."""
+    found = _with_parity(profile, replace(loss, cautious=min(1.15 * loss.likely + 0.004, 1.0)))
     return found.rate if found else 0.0
 
 

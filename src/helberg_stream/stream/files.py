@@ -73,15 +73,14 @@ def open(
     else:
         binary = _Writer(file, is_path, coder)
     if "t" in mode:
-        return io.TextIOWrapper(binary, io.text_encoding(encoding), errors, newline)
+        return _Text(binary, io.text_encoding(encoding), errors, newline)
     return cast(BinaryIO, binary)
 
 
 class _Writer(io.BufferedIOBase):
-    """As with lzma, `flush` sends nothing on: a group for each flush would waste much room."""
-
     def __init__(self, file: IO[bytes], owned: bool, encoder: Encoder) -> None:
         self._file, self._owned, self._encoder, self._position = file, owned, encoder, 0
+        self.closing = False
 
     def writable(self) -> bool:
         return True
@@ -98,20 +97,42 @@ class _Writer(io.BufferedIOBase):
         self._position += len(view)
         return len(view)
 
+    def flush(self) -> None:
+        """Let a reader have all that is written so far. Each call ends a group."""
+        super().flush()
+        # Closing flushes too, which would leave the stream's end to an empty, weak group.
+        if not self.closing:
+            self._send(self._encoder.flush())
+            self._flush_file()
+
     def close(self) -> None:
         if self.closed:
             return
+        self.closing = True
         try:
             self._send(self._encoder.finish())
+            self._flush_file()
         finally:
             super().close()
             if self._owned:
                 self._file.close()
 
+    def _flush_file(self) -> None:
+        if hasattr(self._file, "flush"):
+            self._file.flush()
+
     def _send(self, encoded: bytes) -> None:
         while encoded:  # An unbuffered file may take only a part.
             written = self._file.write(encoded)
             encoded = encoded[written:] if isinstance(self._file, io.RawIOBase) else b""
+
+
+class _Text(io.TextIOWrapper):
+    def close(self) -> None:
+        buffer: object = self.buffer
+        if isinstance(buffer, _Writer):
+            buffer.closing = True
+        super().close()
 
 
 class _RawReader(io.RawIOBase):

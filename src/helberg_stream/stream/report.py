@@ -14,6 +14,9 @@ class Report:
     """The bytes of the original that are accounted for, lost ones included."""
     symbols_mended: int = 0
     """Deletions, insertions and substitutions that were undone inside packets."""
+    packets: int = 0
+    """That the groups which were found should have, parity packets included."""
+    packets_lost: int = 0
     packets_rebuilt: int = 0
     """Data packets that were made anew from parity."""
     parity_left: float = 1.0
@@ -32,6 +35,8 @@ def with_group(report: Report, shape: Shape, doubts: bytearray, mended: int) -> 
     return replace(
         report,
         symbols_mended=report.symbols_mended + mended,
+        packets=report.packets + len(doubts),
+        packets_lost=report.packets_lost + missing,
         packets_rebuilt=report.packets_rebuilt + rebuilt,
         parity_left=min(report.parity_left, left),
     )

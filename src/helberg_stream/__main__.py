@@ -1,0 +1,3 @@
+from helberg_stream.cli import main
+
+main()

@@ -1,0 +1,56 @@
+"""The `helberg-stream` command."""
+
+import signal
+import sys
+from typing import NoReturn
+
+import click
+
+from helberg_stream.cli import channels, coding, demo, paper
+from helberg_stream.cli.terminal import FAILED, USAGE, complain, describe
+from helberg_stream.errors import HelbergError, ParameterError
+
+_COMMANDS = [
+    *(coding.encode, coding.decode, coding.verify, coding.repair),
+    *(channels.damage, channels.plan, channels.simulate),
+    *(paper.code, demo.demo),
+]
+
+
+@click.group(commands=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="helberg-stream", message="helberg-stream %(version)s")
+def commands() -> None:
+    """Make files survive lost, extra and changed symbols.
+
+    No file name, or -, means standard input or output. The exit status is 0 if the data is
+    whole, 1 if it is not or I/O failed, 2 for wrong usage, and 3 if `verify` finds damage that
+    can be repaired.
+    """
+
+
+def main() -> NoReturn:
+    # A closed pipe ends the program in silence; a request to stop first removes partial output.
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command, and return its exit status."""
+    try:
+        return commands.main(arguments, "helberg-stream", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return USAGE
+    except click.UsageError as error:
+        complain(" ".join(error.format_message().split()))
+        return USAGE
+    except ParameterError as error:
+        complain(str(error))
+        return USAGE
+    except (HelbergError, OSError, MemoryError) as error:
+        complain(describe(error))
+        return FAILED

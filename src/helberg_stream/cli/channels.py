@@ -1,0 +1,194 @@
+"""damage, plan and simulate."""
+
+import json
+from dataclasses import asdict
+
+import click
+
+from helberg_stream.channel.damage import damage as damage_bytes
+from helberg_stream.channel.model import Channel
+from helberg_stream.cli.inputs import STANDARD, read_whole, variant_name
+from helberg_stream.cli.options import (
+    Wishes,
+    channel_options,
+    json_option,
+    output_name,
+    output_options,
+    plan_options,
+    profile_options,
+    seed_option,
+    wishes_from,
+)
+from helberg_stream.cli.outputs import output_to
+from helberg_stream.cli.plotting import simulation_plot
+from helberg_stream.cli.terminal import print_facts, print_table, progress
+from helberg_stream.dna.files import sequences_in
+from helberg_stream.dna.pool import fasta
+from helberg_stream.dna.sequencing import make_reads
+from helberg_stream.errors import refuse, whole_number
+from helberg_stream.recovery import medium_of
+from helberg_stream.simulation import simulate as simulate_channel
+from helberg_stream.wire.layout import frame_length
+from helberg_stream.wire.media import MEDIA
+from helberg_stream.wire.profile import Profile, layout_of
+
+_SYMBOLS = {"bytes": "bytes", "bits": "bits", "text": "characters", "dna": "bases"}
+_MAX_SIMULATED_BYTES = 1 << 28
+
+
+@click.command()
+@click.argument("name", metavar="[IN]", default=STANDARD)
+@output_options
+@wishes_from(
+    click.option("--medium", metavar="|".join(MEDIA), help="[default: that of IN, or bytes]"),
+    channel_options,
+)
+@click.option(
+    "--cut",
+    "cuts",
+    metavar="START:LENGTH",
+    multiple=True,
+    help="Remove a stretch of symbols. A negative START counts from the end.",
+)
+@seed_option
+def damage(
+    name: str,
+    output: str | None,
+    to_stdout: bool,
+    force: bool,
+    wishes: Wishes,
+    cuts: tuple[str, ...],
+    seed: int,
+) -> None:
+    """Write a damaged copy of IN.hlb as IN.damaged.hlb.
+
+    From DNA strands it makes reads, in a random order and orientation.
+    """
+    channel, stretches = wishes.channel, [_parse_cut(cut) for cut in cuts]
+    if wishes.medium not in (None, *MEDIA):
+        raise refuse("medium", "one of " + ", ".join(MEDIA), wishes.medium)
+    target = output_name(output, to_stdout)
+    target = target or (STANDARD if name == STANDARD else variant_name(name, "damaged"))
+    with output_to(target, force, [name]) as write:
+        data = read_whole(name)
+        medium = wishes.medium or medium_of(data) or "bytes"
+        if medium == "dna" and cuts:
+            raise click.UsageError("--cut is not for DNA; use --dropout")
+        if medium == "dna":
+            write(fasta(make_reads(sequences_in([data]), channel, seed=seed, **wishes.sequencing)))
+        elif wishes.dropout is not None or wishes.depth is not None:
+            raise refuse("medium", "dna when a dropout or a depth is given", medium)
+        else:
+            write(damage_bytes(data, medium, **vars(channel), cuts=stretches, seed=seed))
+
+
+def _parse_cut(text: str) -> tuple[int, int]:
+    try:
+        start, length = map(int, text.split(":"))
+    except ValueError:
+        raise refuse("--cut", "START:LENGTH in whole numbers", text) from None
+    return start, length
+
+
+@click.command()
+@plan_options
+@json_option
+def plan(wishes: Wishes, as_json: bool) -> None:
+    """Choose the profile of highest rate for a channel."""
+    found = wishes.planned()
+    if as_json:
+        figures = "rate", "packet_loss", "tolerated_loss", "failure"
+        click.echo(json.dumps({"profile": str(found)} | {name: vars(found)[name] for name in figures}))
+        return
+    symbols, code = _SYMBOLS[found.medium], found.code
+    facts: dict[str, object] = {
+        "profile": found,
+        "cost": f"{_rate_text(found, found.rate)} on 1 MiB, with {found.parity:.1%} parity",
+        "packet": f"{layout_of(found).packet_length:,} {symbols}",
+        "guarantee": f"{code.d} deleted in every frame of {frame_length(code)} {symbols}",
+        "survives": f"{found.tolerated_loss:.2%} of packets lost"
+        + f", or {found.burst:,} {symbols} in a row on top of the channel" * bool(found.burst),
+        "predicted": f"{found.packet_loss:.2%} of packets lost",
+        "failure": f"{found.failure:.1e} a MiB at most",
+    }
+    print_facts(facts)
+
+
+def _rate_text(profile: Profile, rate: float) -> str:
+    units = {"text": "bits a character", "dna": "bits a base"}
+    return f"{rate:.3f} {units[profile.medium]}" if profile.medium in units else f"net rate {rate:.3f}"
+
+
+@click.command()
+@profile_options
+@click.option("--rates", metavar="P,P,...", help="The error rates to try.  [default: a range]")
+@click.option("--size", default=1 << 17, metavar="BYTES", show_default=True, help="Of each trial.")
+@click.option("--trials", default=10, metavar="N", show_default=True, help="At each rate.")
+@seed_option
+@json_option
+@click.option("--plot", metavar="FILE", help="Draw the results in a .png, .svg or .pdf file.")
+@click.option("-f", "--force", is_flag=True, help="Overwrite the plot.")
+def simulate(
+    wishes: Wishes,
+    rates: str | None,
+    size: int,
+    trials: int,
+    seed: int,
+    as_json: bool,
+    plot: str | None,
+    force: bool,
+) -> None:
+    """Measure a profile against a range of error rates.
+
+    The errors are deletions, or else the mix that --deletions and its siblings state.
+    """
+    size = whole_number("--size", size, 0, _MAX_SIMULATED_BYTES)
+    trials, channels = whole_number("--trials", trials, 1), _channels(wishes.channel, rates)
+    profile = wishes.chosen()
+    with simulation_plot(plot, force, str(profile)) as results:
+        with progress("simulating", trials * len(channels)) as advance:
+            results += [
+                simulate_channel(
+                    profile,
+                    channel,
+                    size=size,
+                    trials=trials,
+                    seed=seed,
+                    on_trial=lambda: advance(1),
+                    **wishes.sequencing,
+                )
+                for channel in channels
+            ]
+    if as_json:
+        rows = [asdict(result) for result in results]
+        click.echo(json.dumps({"profile": str(profile), "size": size, "results": rows}))
+        return
+    print_table(
+        ["error rate", "recovered", "95% within", "wrong", "packets lost", "95% within", "predicted"],
+        [
+            (
+                f"{result.channel.total:.3g}",
+                f"{result.recovered}/{trials}",
+                "{:.0%}-{:.0%}".format(*result.recovered_interval),
+                result.wrong,
+                f"{result.packet_loss:.2%}",
+                "{:.2%}-{:.2%}".format(*result.packet_loss_interval),
+                f"{result.predicted_packet_loss:.2%}",
+            )
+            for result in results
+        ],
+        title=f"{profile}: {_rate_text(profile, results[0].rate)} on {size:,} bytes",
+    )
+
+
+def _channels(stated: Channel, rates: str | None) -> list[Channel]:
+    """Scale the stated channel to each total rate."""
+    mix = stated if stated.total else Channel(deletions=0.01)
+    totals = [min(mix.total * factor, 0.9) for factor in (0.1, 0.5, 1, 1.5, 2, 3)]
+    if rates is not None:
+        try:
+            totals = [float(rate) for rate in rates.split(",")]
+        except ValueError:
+            raise refuse("--rates", "numbers with commas between them", rates) from None
+    shares = [rate / mix.total for rate in vars(mix).values()]
+    return [Channel(*(float(f"{total * share:.12g}") for share in shares)) for total in totals]

@@ -1,0 +1,178 @@
+"""encode, decode, verify and repair."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+
+import click
+
+from helberg_stream.channel.plan import Plan
+from helberg_stream.cli.inputs import (
+    STANDARD,
+    SUFFIX,
+    blocks_of,
+    label,
+    read_whole,
+    total_size,
+    variant_name,
+)
+from helberg_stream.cli.options import (
+    Wishes,
+    json_option,
+    output_name,
+    output_options,
+    profile_options,
+    running_options,
+)
+from helberg_stream.cli.outputs import output_to
+from helberg_stream.cli.recovering import Job, jobs_for, original_name
+from helberg_stream.cli.terminal import FAILED, REPAIRABLE, WHOLE, complain, describe, note, progress
+from helberg_stream.dna.pool import encode_strands, fasta
+from helberg_stream.errors import HelbergError, ParameterError
+from helberg_stream.stream.encoder import Encoder
+from helberg_stream.stream.threads import thread_count
+from helberg_stream.wire.pool import MAX_POOL_BYTES
+from helberg_stream.wire.profile import Profile
+
+_inputs = click.argument("names", metavar="[IN]...", nargs=-1)
+
+
+@click.command()
+@_inputs
+@output_options
+@profile_options
+@running_options
+def encode(
+    names: tuple[str, ...],
+    output: str | None,
+    to_stdout: bool,
+    force: bool,
+    wishes: Wishes,
+    threads: int,
+    quiet: bool,
+) -> int:
+    """Protect each file IN as IN.hlb.
+
+    State the channel with --deletions and its siblings, and the profile is chosen for it.
+    """
+    output, profile, threads = output_name(output, to_stdout), wishes.chosen(), thread_count(threads)
+    _refuse_shared_output(names, output, profile.medium != "dna")
+    if isinstance(profile, Plan) and not quiet:
+        note(f"profile: {profile}")
+
+    def encode_one(name: str) -> int:
+        target = output or (STANDARD if name == STANDARD else name + SUFFIX)
+        if profile.medium == "dna":
+            return _encode_pool(name, target, force, profile, quiet)
+        encoder = Encoder(profile, threads=threads)
+        with (
+            progress(label(name), total_size([name]), not quiet) as advance,
+            output_to(target, force, [name]) as write,
+        ):
+            for block in blocks_of(name, advance, threads):
+                write(encoder.encode(block))
+            write(encoder.finish())
+        return WHOLE
+
+    return _each((name, partial(encode_one, name)) for name in names or [STANDARD])
+
+
+def _encode_pool(name: str, target: str, force: bool, profile: Profile, quiet: bool) -> int:
+    with output_to(target, force, [name]) as write:
+        strands = encode_strands(data := read_whole(name, MAX_POOL_BYTES), profile)
+        write(fasta(strands))
+    bases = sum(map(len, strands)) - len(strands) * len("".join(profile.primers or ()))
+    if not quiet:
+        density = f"{8 * len(data) / bases:.3f} bits a base"
+        primers = ", not counting primers" if profile.primers else ""
+        note(f"{label(name)}: {len(strands):,} strands, {bases:,} bases, {density}{primers}")
+    return WHOLE
+
+
+@click.command()
+@_inputs
+@output_options
+@click.option("--salvage", is_flag=True, help="If bytes are lost, write the rest with zeros there.")
+@json_option
+@running_options
+def decode(
+    names: tuple[str, ...],
+    output: str | None,
+    to_stdout: bool,
+    force: bool,
+    salvage: bool,
+    as_json: bool,
+    threads: int,
+    quiet: bool,
+) -> int:
+    """Restore each file IN.hlb as IN, or one file from the DNA reads in all IN.
+
+    With -o, several streams are decoded one after another into OUT.
+    """
+    output = output_name(output, to_stdout)
+
+    def decode_one(job: Job) -> int:
+        first = job.names[0]
+        target = output or (STANDARD if first == STANDARD else original_name(first))
+        return job.write(target, force, salvage=salvage)
+
+    jobs = jobs_for(names, thread_count(threads), quiet, as_json, joined=output is not None)
+    return _each((job.name, partial(decode_one, job)) for job in jobs)
+
+
+@click.command()
+@_inputs
+@json_option
+@running_options
+def verify(names: tuple[str, ...], as_json: bool, threads: int, quiet: bool) -> int:
+    """Check each file. Exit with 0 if intact, 3 if repairable, 1 if not."""
+    jobs = jobs_for(names, thread_count(threads), quiet, as_json)
+    return _each((job.name, job.verify) for job in jobs)
+
+
+@click.command()
+@_inputs
+@output_options
+@json_option
+@running_options
+def repair(
+    names: tuple[str, ...],
+    output: str | None,
+    to_stdout: bool,
+    force: bool,
+    as_json: bool,
+    threads: int,
+    quiet: bool,
+) -> int:
+    """Write a clean copy of each file IN.hlb as IN.repaired.hlb.
+
+    It is the file as it was encoded, byte for byte. With -f, OUT may be IN itself.
+    """
+    output = output_name(output, to_stdout)
+    _refuse_shared_output(names, output, True)
+
+    def repair_one(job: Job) -> int:
+        first = job.names[0]
+        target = output or (STANDARD if first == STANDARD else variant_name(first, "repaired"))
+        return job.write(target, force, rewrite=True)
+
+    jobs = jobs_for(names, thread_count(threads), quiet, as_json)
+    return _each((job.name, partial(repair_one, job)) for job in jobs)
+
+
+def _refuse_shared_output(names: Sequence[str], output: str | None, may_join: bool) -> None:
+    if len(names) > 1 and output is not None and not (may_join and output == STANDARD):
+        raise click.UsageError(f"this output takes one input, not {len(names)}")
+
+
+def _each(tasks: Iterable[tuple[str, Callable[[], int]]]) -> int:
+    """Go on to the next file when one fails, and return the worst status."""
+    statuses = []
+    for name, task in tasks:
+        try:
+            statuses.append(task())
+        except ParameterError:
+            raise
+        except (HelbergError, OSError) as error:
+            complain(describe(error, label(name)))
+            statuses.append(FAILED)
+    return max(statuses, key=[WHOLE, REPAIRABLE, FAILED].index)

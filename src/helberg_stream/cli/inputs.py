@@ -1,0 +1,46 @@
+"""Reading named files and standard input."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+
+STANDARD = "-"
+SUFFIX = ".hlb"
+_BLOCK = 1 << 22
+
+
+def label(name: str) -> str:
+    return "(stdin)" if name == STANDARD else name
+
+
+def total_size(names: Sequence[str]) -> int | None:
+    if any(name == STANDARD or not Path(name).is_file() for name in names):
+        return None
+    return sum(Path(name).stat().st_size for name in names)
+
+
+def blocks_of(
+    name: str, advance: Callable[[int], None] = lambda _: None, threads: int = 1
+) -> Iterator[bytes]:
+    """With one thread, a pipe's bytes are passed on as they come. More need several groups."""
+    with nullcontext(sys.stdin.buffer) if name == STANDARD else Path(name).open("rb") as file:
+        read = getattr(file, "read1" if threads == 1 else "read")
+        while block := read(_BLOCK if threads == 1 else 2 * _BLOCK * min(threads, 16)):
+            yield block
+            advance(len(block))
+
+
+def read_whole(name: str, limit: int | None = None) -> bytes:
+    """Return a file's bytes, or some more than `limit` of them."""
+    data = bytearray()
+    for block in blocks_of(name):
+        data += block
+        if limit is not None and len(data) > limit:
+            break
+    return bytes(data)
+
+
+def variant_name(name: str, word: str) -> str:
+    """Turn notes.txt.hlb into notes.txt.repaired.hlb."""
+    return f"{name.removesuffix(SUFFIX)}.{word}{SUFFIX if name.endswith(SUFFIX) else ''}"

@@ -1,0 +1,158 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from typing import Any
+
+import click
+
+from helberg_stream.channel.model import Channel
+from helberg_stream.channel.plan import Plan, plan
+from helberg_stream.cli.inputs import STANDARD
+from helberg_stream.errors import real_number, refuse
+from helberg_stream.wire.media import MEDIA
+from helberg_stream.wire.profile import MAX_PARITY, Profile, parse_code
+
+Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
+
+
+def _all(*decorators: Decorator) -> Decorator:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _chance(name: str, text: str) -> Decorator:
+    return click.option(f"--{name}", type=float, metavar="P", help=f"The chance that {text}.")
+
+
+output_options = _all(
+    click.option("-o", "--output", metavar="OUT", help="Write here; - is standard output."),
+    click.option("-c", "--stdout", "to_stdout", is_flag=True, help="The same as -o -."),
+    click.option("-f", "--force", is_flag=True, help="Overwrite, or write binary to a terminal."),
+)
+running_options = _all(
+    click.option("-T", "--threads", default=1, metavar="N", help="Use N cores; 0 is all."),
+    click.option("-q", "--quiet", is_flag=True, help="Print only errors."),
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Report in JSON.")
+seed_option = click.option("--seed", default=0, metavar="N", help="The same N gives the same run.")
+channel_options = _all(
+    _chance("deletions", "a symbol is lost"),
+    _chance("insertions", "an extra symbol comes before one"),
+    _chance("substitutions", "a symbol is changed"),
+    _chance("dropout", "a DNA strand is never read"),
+    click.option("--depth", type=float, metavar="N", help="The mean reads of a DNA strand."),
+)
+_code_options = _all(
+    click.option("--medium", metavar="|".join(MEDIA), help="What gets lost.  [default: bytes]"),
+    click.option("--alphabet", metavar="CHARS", help="The characters of text.  [default: digits]"),
+    click.option("--code", metavar="q=2,d=2,n=32[,m=M][,r=R]", help="The code."),
+    click.option("--strand-length", type=int, metavar="N", help="60 to 300 bases.  [default: 150]"),
+    click.option("--primers", metavar="FORWARD,REVERSE", help="To put on each DNA strand."),
+    channel_options,
+    click.option("--burst", type=int, metavar="N", help="Also survive N lost symbols in a row."),
+    click.option("--guarantee", type=int, metavar="D", help="Correct D deletions in every frame."),
+)
+_parity_options = _all(
+    click.option("--parity", metavar="PERCENT", help="Parity packets.  [default: 10]"),
+    click.option("--profile", metavar="TEXT", help="A whole profile, as `plan` prints it."),
+)
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What the command line says of the profile and the channel."""
+
+    medium: str | None = None
+    alphabet: str | None = None
+    code: str | None = None
+    strand_length: int | None = None
+    primers: str | None = None
+    deletions: float | None = None
+    insertions: float | None = None
+    substitutions: float | None = None
+    dropout: float | None = None
+    depth: float | None = None
+    burst: int | None = None
+    guarantee: int | None = None
+    parity: str | None = None
+    profile: str | None = None
+
+    @property
+    def channel(self) -> Channel:
+        return Channel(self.deletions or 0.0, self.insertions or 0.0, self.substitutions or 0.0)
+
+    @property
+    def sequencing(self) -> dict[str, Any]:
+        return {"dropout": self.dropout or 0.0, "depth": 1.0 if self.depth is None else self.depth}
+
+    def planned(self) -> Plan:
+        guarantee = 1 if self.guarantee is None else self.guarantee
+        return plan(**vars(self.channel), **self.sequencing, **self._basics(), guarantee=guarantee)
+
+    def chosen(self) -> Profile:
+        """Plan if a channel or a guarantee is stated, and else take the options as they are."""
+        if self.profile is not None:
+            parts = "medium", "alphabet", "code", "strand_length", "primers", "burst", "parity"
+            if clash := [name for name in (*parts, "guarantee") if vars(self)[name] is not None]:
+                raise click.UsageError(f"--profile excludes --{clash[0].replace('_', '-')}")
+            return Profile.parse(self.profile)
+        rates = self.deletions, self.insertions, self.substitutions, self.dropout
+        is_stated = any(rate is not None for rate in rates)
+        if not is_stated and self.guarantee is None:
+            return Profile(**self._basics(), parity=self._parity())
+        planned = self.planned()
+        if is_stated and self.parity is None:
+            return planned
+        basics = self._basics() | {"code": planned.code}
+        return Profile(**basics, frames=planned.frames if is_stated else None, parity=self._parity())
+
+    def _basics(self) -> dict[str, Any]:
+        return {
+            "medium": self.medium or ("bytes" if self.alphabet is None else "text"),
+            "code": None if self.code is None else parse_code(self.code),
+            "alphabet": self.alphabet,
+            "strand_length": self.strand_length,
+            "primers": None if self.primers is None else self.primers.split(","),
+            "burst": self.burst or 0,
+        }
+
+    def _parity(self) -> float:
+        try:
+            percent = 10.0 if self.parity is None else float(self.parity.removesuffix("%"))
+        except ValueError:
+            raise refuse("--parity", "a number of percent", self.parity) from None
+        return round(real_number("--parity", percent, 0, 100 * MAX_PARITY) / 100, 10)
+
+
+def wishes_from(*options: Decorator) -> Decorator:
+    """Add `options`, and pass their values to the command as one argument, `wishes`."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def gather(**arguments: Any) -> Any:
+            names = [field.name for field in fields(Wishes) if field.name in arguments]
+            wishes = Wishes(**{name: arguments.pop(name) for name in names})
+            return command(wishes=wishes, **arguments)
+
+        return _all(*options)(gather)
+
+    return decorate
+
+
+plan_options = wishes_from(_code_options)
+profile_options = wishes_from(_code_options, _parity_options)
+
+
+def output_name(output: str | None, to_stdout: bool) -> str | None:
+    if to_stdout and output not in (None, STANDARD):
+        raise click.UsageError("-c and -o exclude each other")
+    if output == "":
+        raise refuse("-o", "a file name", output)
+    return STANDARD if to_stdout else output

@@ -1,0 +1,105 @@
+"""Writing an output that appears whole or not at all."""
+
+import codecs
+import errno
+import os
+import re
+import secrets
+import stat
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from helberg_stream.cli.inputs import STANDARD
+from helberg_stream.errors import HelbergError
+
+Write = Callable[[bytes | memoryview], object]
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x0c\x0e-\x1f\x7f-\x9f\ufffd]")
+
+
+@contextmanager
+def output_to(
+    name: str, force: bool, sources: Sequence[str] = (), in_place: bool = False
+) -> Iterator[Write]:
+    """Yield a function that writes. A file gets its name only if no exception is raised.
+
+    It takes its permissions and times from its only source, and may replace one only `in_place`.
+    """
+    path = Path(name)
+    files = [Path(source) for source in sources if source != STANDARD and Path(source).is_file()]
+    if name == STANDARD:
+        yield _direct(sys.stdout.buffer, force)
+    elif path.is_char_device() or path.is_fifo() or (force and path.is_block_device()):
+        with path.open("wb") as file:
+            yield _direct(file, force)
+    elif path.is_dir():
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), name)
+    elif not in_place and path.exists() and any(path.samefile(file) for file in files):
+        raise FileExistsError(errno.EEXIST, "the output would replace its own input", name)
+    elif os.path.lexists(path) and not force:
+        raise _exists(name)
+    else:
+        with _staged(path, force, files[0] if len(sources) == len(files) == 1 else None) as file:
+            yield file.write
+
+
+def _direct(file: BinaryIO, force: bool) -> Write:
+    text = codecs.getincrementaldecoder("utf-8")("replace")
+    is_guarded = file.isatty() and not force
+
+    def write(data: bytes | memoryview) -> None:
+        if is_guarded and _CONTROLS.search(text.decode(bytes(data))):
+            raise HelbergError("binary data is not written to a terminal; use -o FILE or -f")
+        file.write(data)
+        file.flush()
+
+    return write
+
+
+@contextmanager
+def _staged(path: Path, force: bool, model: Path | None) -> Iterator[BinaryIO]:
+    """Where it can, the file has no name until it is whole, so that even a kill leaves nothing."""
+    temporary = path.with_name(f".helberg-stream-{secrets.token_hex(8)}")
+    mode = 0o600 if model else 0o666
+    try:
+        descriptor = _unnamed_file(path.parent, mode)
+        is_named = descriptor is None
+        if descriptor is None:
+            flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+            descriptor = os.open(temporary, flags, mode)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            yield file
+            file.flush()
+            os.fsync(descriptor)
+            if not is_named:
+                # A directory descriptor makes Python call linkat, which follows the link.
+                os.link(f"/proc/self/fd/{descriptor}", temporary, src_dir_fd=descriptor)
+        if model:
+            with suppress(OSError):  # Some file systems keep neither.
+                status = model.stat()
+                temporary.chmod(stat.S_IMODE(status.st_mode) & 0o777)
+                os.utime(temporary, ns=(status.st_atime_ns, status.st_mtime_ns))
+        if os.path.lexists(path) and not force:
+            raise _exists(str(path))
+        temporary.replace(path)
+    except OSError as error:
+        error.filename = error.filename or str(path)
+        raise
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def _unnamed_file(folder: Path, mode: int) -> int | None:
+    if hasattr(os, "O_TMPFILE") and Path("/proc/self/fd").is_dir():
+        with suppress(OSError):
+            return os.open(folder, os.O_TMPFILE | os.O_WRONLY, mode)
+    return None
+
+
+def _exists(name: str) -> FileExistsError:
+    return FileExistsError(errno.EEXIST, "it exists; use -f to overwrite it", name)

@@ -1,0 +1,125 @@
+"""Messages, or one long stream of bytes, over asyncio's streams."""
+
+import asyncio
+from contextlib import suppress
+from typing import Self
+
+from helberg_stream.stream.buffers import Buffer
+from helberg_stream.stream.decoder import Decoder
+from helberg_stream.stream.encoder import Encoder
+from helberg_stream.stream.messages import Gap
+from helberg_stream.stream.report import Report
+from helberg_stream.transports.link import READ_SIZE, Link
+from helberg_stream.wire.profile import Profile
+
+
+class AsyncLink(Link):
+    """Messages both ways. A cancelled `receive` loses nothing; a cancelled `send` still sends."""
+
+    def __init__(
+        self,
+        reader: asyncio.StreamReader,
+        writer: asyncio.StreamWriter,
+        profile: Profile | str | None = None,
+    ) -> None:
+        super().__init__(profile)
+        self._reader, self._writer = reader, writer
+
+    async def send(self, message: Buffer) -> None:
+        """Send a message, and wait while the other end is too far behind."""
+        self._writer.write(self._encoder.encode(message))
+        await self._writer.drain()
+
+    async def receive(self) -> bytes | Gap:
+        """Return the next message or gap. Raise EOFError once the other end has closed."""
+        while self._needs_input():
+            self._feed(await self._reader.read(READ_SIZE))
+        return self._events.popleft()
+
+    async def aclose(self) -> None:
+        """Send what is still buffered, and close the connection."""
+        await _close(self._writer)
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> bytes | Gap:
+        try:
+            return await self.receive()
+        except EOFError:
+            raise StopAsyncIteration from None
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, kind: object, *exception: object) -> None:
+        await (_abort(self._writer) if kind else self.aclose())
+
+
+class AsyncWriter:
+    """Writes one stream. If its `async with` block fails, the stream is left without an end."""
+
+    def __init__(self, writer: asyncio.StreamWriter, profile: Profile | str | None = None) -> None:
+        self._writer, self._encoder = writer, Encoder(profile)
+
+    async def write(self, data: Buffer) -> None:
+        """Take data, and wait while the other end is too far behind."""
+        self._writer.write(self._encoder.encode(data))
+        await self._writer.drain()
+
+    async def flush(self) -> None:
+        """Let the reader have all that is written so far."""
+        self._writer.write(self._encoder.flush())
+        await self._writer.drain()
+
+    async def aclose(self) -> None:
+        """End the stream, and close the connection."""
+        if not self._writer.is_closing():
+            self._writer.write(self._encoder.finish())
+        await _close(self._writer, quietly=False)
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, kind: object, *exception: object) -> None:
+        await (_abort(self._writer) if kind else self.aclose())
+
+
+class AsyncReader:
+    """Reads verified bytes. A cancelled `read` loses nothing."""
+
+    def __init__(self, reader: asyncio.StreamReader) -> None:
+        self._reader, self._decoder = reader, Decoder()
+        self._ready, self._ended = bytearray(), False
+
+    @property
+    def report(self) -> Report:
+        return self._decoder.report
+
+    async def read(self, size: int = -1) -> bytes:
+        """Return up to `size` bytes, or all to the end if it is negative, and b"" at the end.
+
+        Raise DecodeError if bytes are lost, or if the connection ends before the stream does.
+        """
+        while not self._ended and (size < 0 or (size and not self._ready)):
+            raw = await self._reader.read(READ_SIZE) if self._decoder.needs_input else b""
+            if raw or not self._decoder.needs_input:
+                self._ready += self._decoder.decode(raw)
+            else:
+                self._ready += self._decoder.finish()
+                self._ended = True
+        data = bytes(self._ready if size < 0 else self._ready[:size])
+        del self._ready[: len(data)]
+        return data
+
+
+async def _close(writer: asyncio.StreamWriter, quietly: bool = True) -> None:
+    writer.close()
+    with suppress(*[ConnectionError] * quietly):
+        await writer.wait_closed()
+
+
+async def _abort(writer: asyncio.StreamWriter) -> None:
+    """Close without waiting, as the other end may never take what is buffered."""
+    writer.transport.abort()
+    await _close(writer)
