@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t, uint8_t, uint16_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint64_t
 
 from helberg_stream.kernels.memory cimport Memory
 
@@ -24,6 +24,9 @@ cdef struct Track:  # the runs of one medium, seen through one depth of noise fi
     int64_t starts[RING]
 
 
+cdef uint64_t is_byte(uint64_t word, uint64_t value) noexcept nogil
+
+
 cdef class DescriptorFinder:
     cdef Memory memory
     cdef Track* tracks
@@ -33,6 +36,7 @@ cdef class DescriptorFinder:
     cdef uint8_t record[MOST_RECORD_BYTES + 8]
 
     cdef int likely_media(self, const uint8_t* cell) noexcept nogil
+    cdef bint has_long_runs(self, const uint8_t* cell) noexcept nogil
     cdef void follow(self, int media, const uint8_t* raw, int size, int64_t position) noexcept nogil
     cdef inline void step(self, Track* track, int symbol, int64_t position) noexcept nogil
     cdef void scan(self, Track* track, int64_t position) noexcept nogil

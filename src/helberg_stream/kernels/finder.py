@@ -17,6 +17,12 @@ _MEDIA = ("bytes", "bits", "text")
 _EACH_BYTE = cython.declare(uint64_t, 0x0101010101010101)
 
 
+def is_byte(word: uint64_t, value: uint64_t) -> uint64_t:
+    """Set the high bit of each of the word's bytes that equals `value`, and of no other."""
+    difference = word ^ value * _EACH_BYTE
+    return ~(((difference & 0x7F * _EACH_BYTE) + 0x7F * _EACH_BYTE) | difference)
+
+
 class DescriptorFinder:
     """`sync` opens an early descriptor, and its complement a late one."""
 
@@ -68,15 +74,28 @@ class DescriptorFinder:
         for i in range(4):
             word = vector.load64(cell + 8 * i)
             nibbles += (word & word << 1 & ~word << 2) >> 7 & _EACH_BYTE
-            ascii_ += ~word >> 7 & _EACH_BYTE
+            # A no-break space is A0, or C2 A0.
+            ascii_ += (~word | is_byte(word, 0xA0) | is_byte(word, 0xC2)) >> 7 & _EACH_BYTE
             printable += (~word & (word << 1 | word << 2)) >> 7 & _EACH_BYTE
             changes += vector.count_ones((word ^ word >> 1) & 0x7F * _EACH_BYTE)
+        if nibbles * _EACH_BYTE >> 56 >= 16:
+            return 1 << BYTES | (ascii_ * _EACH_BYTE >> 56 >= 26) << TEXT
         is_bits: cython.bint = changes <= 76 and printable * _EACH_BYTE >> 56 < 28
-        return (
-            (nibbles * _EACH_BYTE >> 56 >= 16) << BYTES
-            | is_bits << BITS
-            | (ascii_ * _EACH_BYTE >> 56 >= 26) << TEXT
-        )
+        is_text: cython.bint = ascii_ * _EACH_BYTE >> 56 >= 26 and self.has_long_runs(cell)
+        return is_bits << BITS | is_text << TEXT
+
+    def has_long_runs(self, cell: p_const_uchar) -> cython.bint:
+        """Tell whether under a third of the characters differ from the one before."""
+        count: cython.int = 0
+        changes: cython.int = 0
+        last: cython.int = 0
+        for i in range(CELL):
+            is_shown: cython.int = (cell[i] > 32) & (cell[i] < 127)
+            character: cython.int = cell[i] | 32 if is_shown else last
+            count += is_shown
+            changes += character != last
+            last = character
+        return 3 * changes <= count + 6
 
     def follow(
         self, media: cython.int, raw: p_const_uchar, size: cython.int, position: int64_t

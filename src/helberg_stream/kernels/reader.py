@@ -142,7 +142,11 @@ class PacketReader:
         top = self.codec.lanes.top
         if top < 15 or not 0 < start < self.size - 1:
             return False
-        return self.symbols[start - 1] == top and not self.symbols[start] | self.symbols[start + 1]
+        if self.symbols[start - 1] != top or self.symbols[start] | self.symbols[start + 1]:
+            return False
+        # A descriptor starts with more zeros than a frame does.
+        word = start + self.codec.lanes.d + 1
+        return word + 1 < self.size and (self.symbols[word] | self.symbols[word + 1]) != 0
 
     def accept(self) -> None:
         at, length, end = cython.address(self.at), self.codec.packet_length, self.codec.end
@@ -159,6 +163,8 @@ class PacketReader:
         """Expect the packet after the one that ends at `end`."""
         at = cython.address(self.at)
         at.index += 1
+        if self.spacing and at.index == self.codec.count:
+            at.misses = MOST_MISSES  # No packet follows a group's last.
         if self.spacing and at.index % self.spacing == 0:
             end += cython.cast(int64_t, self.descriptor_length * at.pace + 0.5)
             spread += 4 + (self.descriptor_length >> 6)

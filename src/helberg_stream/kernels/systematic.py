@@ -20,6 +20,8 @@ class SystematicLanes(Lanes):
         self.checks = cython.cast(cython.pointer[int32_t], self.memory.take(4 * len(checks)))
         self.runs = cython.cast(cython.pointer[int32_t], self.memory.take(8 * len(checks)))
         self.word = cython.cast(p_uchar, self.memory.take(n))
+        self.are_checks_binary = len(checks) == n.bit_length()
+        self.at_once = 56 // lanes
         self.run_count = 0
         for i, (above, position) in enumerate(zip([n + 1, *checks], checks, strict=False)):
             self.checks[i] = position
@@ -43,18 +45,41 @@ class SystematicLanes(Lanes):
 
     def write(self, chunk: p_const_uchar, word: p_uchar) -> None:
         missing = cython.declare(int32_t[8])
-        lanes, at = self.lanes, self.chunk_bits
+        lanes, top, at = self.lanes, self.top, self.chunk_bits
         for run in range(self.run_count):
             start, length = self.runs[2 * run], self.runs[2 * run + 1]
             at -= length * lanes
             if lanes == 8:
-                memcpy(word + start, chunk + (at >> 3), length)
-            else:
-                for i in range(length):
-                    word[start + i] = get_bits(chunk, at + i * lanes, lanes)
+                vector.copy_short(word + start, chunk + (at >> 3), length)
+                continue
+            done = 0
+            while done < length:
+                count = min(length - done, self.at_once)
+                value = get_bits(chunk, at + done * lanes, count * lanes)
+                done += count
+                for i in range(count):
+                    word[start + done - 1 - i] = value >> i * lanes & top
         for check in range(self.check_count):
             word[self.checks[check] - 1] = 0
         self.deficits(word, self.n, missing)
+        if self.are_checks_binary:
+            self.set_binary_checks(missing, word)
+        else:
+            self.set_checks(missing, word)
+
+    def set_binary_checks(self, missing: cython.pointer[int32_t], word: p_uchar) -> None:
+        """Where the checks are just the powers of two, they spell out what is missing."""
+        low: uint64_t = 0
+        high: uint64_t = 0
+        for lane in range(8):
+            low |= cython.cast(uint64_t, missing[lane] & 255) << 8 * lane
+        for lane in range(8 if self.check_count > 8 else 0):
+            high |= cython.cast(uint64_t, missing[lane] >> 8 & 255) << 8 * lane
+        top = self.top
+        for bit in range(self.check_count):
+            word[(1 << bit) - 1] = vector.low_bits(low >> bit if bit < 8 else high >> bit - 8) & top
+
+    def set_checks(self, missing: cython.pointer[int32_t], word: p_uchar) -> None:
         for check in range(self.check_count):
             position: int32_t = self.checks[check]
             symbol: int32_t = 0
@@ -70,11 +95,11 @@ class SystematicLanes(Lanes):
             start, length = self.runs[2 * run], self.runs[2 * run + 1]
             at -= length * lanes
             if lanes == 8:
-                memcpy(chunk + (at >> 3), word + start, length)
+                vector.copy_short(chunk + (at >> 3), word + start, length)
                 continue
             done = 0
             while done < length:
-                count = min(length - done, 56 // lanes)
+                count = min(length - done, self.at_once)
                 value: uint64_t = 0
                 for i in range(count):
                     value = value << lanes | word[start + done + i] & self.top

@@ -17,6 +17,7 @@ cdef class TrellisLanes(Lanes):
     cdef uint64_t place_values[8]
     cdef int stride
     cdef uint8_t* words  # every codeword in use, `stride` bytes each, if they are few
+    cdef uint8_t* rows  # or else the codewords of one frame
     cdef uint8_t* lane
     cdef uint8_t* word
     cdef uint64_t ranks[8][MOST_RANKS]

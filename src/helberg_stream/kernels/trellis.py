@@ -11,7 +11,7 @@ from cython.cimports.helberg_stream.kernels import vector
 from cython.cimports.helberg_stream.kernels.bits import get_bits, put_bits
 from cython.cimports.helberg_stream.kernels.lanes import Candidates, Edits, Lanes
 from cython.cimports.libc.stdint import int32_t, int64_t, uint64_t
-from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.libc.string import memset
 
 from helberg_stream.code.codebook import Codebook
 
@@ -61,6 +61,7 @@ class TrellisLanes(Lanes):
         self.stride = (n + 7) & ~7
         self.lane = cython.cast(p_uchar, self.memory.zeros(self.stride + 2 * d + 16))
         self.word = cython.cast(p_uchar, self.memory.zeros(self.stride))
+        self.rows = cython.cast(p_uchar, self.memory.zeros(8 * self.stride))
         if self.stride << bits <= _MAX_TABLE_BYTES:
             self.words = cython.cast(p_uchar, self.memory.zeros(self.stride << bits))
             for rank in range(1 << self.bits):
@@ -77,21 +78,27 @@ class TrellisLanes(Lanes):
             state = self.following[edge]
 
     def write(self, chunk: p_const_uchar, word: p_uchar) -> None:
-        total = self.word
-        memset(total, 0, self.stride)
-        for lane in range(self.lanes):
-            rank = get_bits(chunk, lane * self.bits, self.bits)
-            digits = self.lane
-            if self.words:
-                digits = self.words + rank * self.stride
-            else:
-                self.unrank(rank, digits)
+        rows = cython.declare(p_uchar[8])
+        lanes, bits, stride, total = self.lanes, self.bits, self.stride, self.word
+        at_once = 56 // bits
+        for first in range((lanes + at_once - 1) // at_once):
+            count = min(at_once, lanes - first * at_once)
+            fields = get_bits(chunk, first * at_once * bits, count * bits)
+            for lane in range(first * at_once + count - 1, first * at_once - 1, -1):
+                rank: uint64_t = fields & ((cython.cast(uint64_t, 1) << bits) - 1)
+                fields >>= bits
+                if self.words:
+                    rows[lane] = self.words + rank * stride
+                else:
+                    rows[lane] = self.rows + lane * stride
+                    self.unrank(rank, rows[lane])
+        for i in range(stride >> 3):
             # No symbol passes 255, so eight of them add up in one word with no carry.
-            place_value = self.place_values[lane]
-            for i in range(self.stride >> 3):
-                added = vector.load64(digits + 8 * i) * place_value
-                vector.store64(total + 8 * i, vector.load64(total + 8 * i) + added)
-        memcpy(word, total, self.n)
+            symbols: uint64_t = 0
+            for lane in range(lanes):
+                symbols += vector.load64(rows[lane] + 8 * i) * self.place_values[lane]
+            vector.store64(total + 8 * i, symbols)
+        vector.copy_short(word, total, self.n)
 
     def read(self, received: p_const_uchar, deletions: cython.int, chunk: p_uchar) -> cython.bint:
         states = cython.declare(int32_t[8])

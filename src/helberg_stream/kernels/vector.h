@@ -1,4 +1,4 @@
-/* The three inner loops that vector instructions speed up. Each has a portable twin that
+/* The inner loops that vector instructions speed up. Each has a portable twin that
  * gives the same bytes. vector_init() chooses between them when a kernel is imported. */
 #ifndef HELBERG_VECTOR_H
 #define HELBERG_VECTOR_H
@@ -56,6 +56,23 @@ static inline int count_ones(uint64_t x) {
     x -= x >> 1 & 0x5555555555555555u;
     x = (x & 0x3333333333333333u) + (x >> 2 & 0x3333333333333333u);
     return (int)(((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0Fu) * 0x0101010101010101u >> 56);
+}
+
+/* The lowest bit of each of eight bytes, gathered into one byte. */
+static inline uint64_t low_bits(uint64_t x) {
+    return (x & 0x0101010101010101u) * 0x0102040810204080u >> 56;
+}
+
+/* memcpy for a few dozen bytes, where calling it costs more than the copy. */
+static inline void copy_short(uint8_t *to, const uint8_t *from, int size) {
+    if (size >= 8) {
+        for (int i = 0; i < size - 8; i += 8) memcpy(to + i, from + i, 8);
+        memcpy(to + size - 8, from + size - 8, 8);
+    } else if (size >= 4) {
+        memcpy(to, from, 4), memcpy(to + size - 4, from + size - 4, 4);
+    } else if (size) {
+        to[0] = from[0], to[size / 2] = from[size / 2], to[size - 1] = from[size - 1];
+    }
 }
 
 /* CRC-32C. */
@@ -127,6 +144,28 @@ AVX2 static inline void lane_moments_avx2(const uint8_t *word, int n, int32_t *m
 #endif
 
 #define lane_moments(...) CHOOSE(lane_moments, __VA_ARGS__)
+
+/* The eight bit lanes of 48 symbols as numbers, the first symbol lowest. */
+
+static inline void split_lanes_portable(const uint8_t *symbols, uint64_t *lanes) {
+    for (int lane = 0; lane < 8; lane++) {
+        lanes[lane] = 0;
+        for (int i = 0; i < 48; i += 8) lanes[lane] |= low_bits(load64(symbols + i) >> lane) << i;
+    }
+}
+
+#ifdef AVX2
+AVX2 static inline void split_lanes_avx2(const uint8_t *symbols, uint64_t *lanes) {
+    __m256i low = _mm256_loadu_si256((const __m256i *)symbols);
+    __m128i high = _mm_loadu_si128((const __m128i *)(symbols + 32));
+    for (int lane = 7; lane >= 0; lane--) {
+        lanes[lane] = (uint32_t)_mm256_movemask_epi8(low) | (uint64_t)_mm_movemask_epi8(high) << 32;
+        low = _mm256_add_epi8(low, low), high = _mm_add_epi8(high, high);
+    }
+}
+#endif
+
+#define split_lanes(...) CHOOSE(split_lanes, __VA_ARGS__)
 
 /* x ^= y * c in GF(2^16), over blocks of 32 low bytes and 32 high bytes. The XOR of the two
  * tables gives c times each value of each nibble: 4 x 16 low bytes, then 4 x 16 high bytes.

@@ -13,6 +13,9 @@ cdef extern from "vector.h" nogil:
     uint64_t load64(const uint8_t* p)
     void store64(uint8_t* p, uint64_t value)
     int count_ones(uint64_t x)
+    uint64_t low_bits(uint64_t x)
+    void copy_short(uint8_t* to, const uint8_t* source, int size)
+    void split_lanes(const uint8_t* symbols, uint64_t* lanes)
     uint32_t crc32c(const uint8_t* p, size_t size)
     void lane_moments(const uint8_t* word, int n, int32_t* moments)
     void gf_multiply_add(

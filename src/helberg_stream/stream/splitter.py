@@ -37,7 +37,7 @@ class Splitter:
         self._history = History()
         self._reader: GroupReader | None = None
         self._unread: list[bytes] = []  # by the current reader
-        self._record = b""
+        self._record: bytes | None = None
         self._seen_late = False
         self._descriptor_end = 0
 

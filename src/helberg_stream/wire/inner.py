@@ -11,6 +11,7 @@ from helberg_stream.code.weights import weights
 from helberg_stream.errors import ParameterError, refuse
 from helberg_stream.kernels.joint import JointLanes
 from helberg_stream.kernels.lanes import Lanes
+from helberg_stream.kernels.table import MAX_TABLE_BITS, MAX_TABLE_N, TableLanes
 from helberg_stream.kernels.trellis import TrellisLanes, trellis_tables
 
 MAX_MODULUS_BITS = 62
@@ -51,4 +52,6 @@ def _inner_code(code: HelbergCode) -> InnerCode:
         )
     bits = min(codebook.size.bit_length() - 1, _MAX_RANK_BITS)
     tables = trellis_tables(codebook, bits)
-    return InnerCode(bits, partial(TrellisLanes, codebook, code.d, bits, tables))
+    is_small = code.q == 2 and code.n <= MAX_TABLE_N and bits <= MAX_TABLE_BITS
+    kernel = TableLanes if is_small else TrellisLanes
+    return InnerCode(bits, partial(kernel, codebook, code.d, bits, tables))

@@ -1,0 +1,60 @@
+"""Seeded data and damage that the tests share."""
+
+from dataclasses import replace
+from random import Random
+
+import helberg_stream as hs
+from helberg_stream.kernels.finder import DescriptorFinder
+from helberg_stream.wire.descriptor import Descriptor
+from helberg_stream.wire.profile import layout_of
+from helberg_stream.wire.records import DESCRIPTOR, SYNC
+from helberg_stream.wire.runs import Runs
+
+GROUP = 4096 * 222 - 32
+"""The bytes of data in a full group of the default profile."""
+
+
+def noise(size, seed=0):
+    return Random(seed).randbytes(size)
+
+
+def in_pieces(data, size):
+    return [data[at : at + size] for at in range(0, len(data), size)]
+
+
+def delete_in_every_frame(blob, profile, choose):
+    """Delete the places that `choose(frame_length)` returns from each frame's worth of symbols."""
+    layout = layout_of(profile)
+    kept = []
+    for frame in in_pieces(layout.medium.unpack(blob), layout.frame_length):
+        places = set(choose(layout.frame_length))
+        kept.append(bytes(symbol for at, symbol in enumerate(frame) if at not in places))
+    return layout.medium.pack(kept)
+
+
+def flushed_groups(pieces, profile=None):
+    """Return the encoded group of each piece. The last one ends the stream."""
+    encoder = hs.Encoder(profile)
+    groups = [encoder.encode(piece) + encoder.flush() for piece in pieces[:-1]]
+    return [*groups, encoder.finish(pieces[-1])]
+
+
+def first_record(blob):
+    return DescriptorFinder(SYNC).feed(blob)[0][4]
+
+
+def block_for(record, late=False):
+    """Return any record as a descriptor of the default profile."""
+    layout = layout_of(hs.Profile())
+    return layout.medium.pack([Runs(layout).block(record, late)])
+
+
+def forged_block(code=None, **changes):
+    """Return a well-formed descriptor with some fields changed."""
+    fields = DESCRIPTOR.parse(first_record(hs.encode(b"data")))
+    fields["code"].update(code or {})
+    return block_for(DESCRIPTOR.build(fields | {"stream": fields.tag} | changes))
+
+
+def descriptor_of(blob, **changes):
+    return replace(Descriptor.parse(first_record(blob), "bytes"), **changes)
