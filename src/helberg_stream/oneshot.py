@@ -1,12 +1,11 @@
 """Bytes in, bytes out, in any medium."""
 
-from io import BytesIO
 from typing import NamedTuple
 
 from helberg_stream.dna.pool import encode_strands, fasta
 from helberg_stream.errors import DecodeError
 from helberg_stream.recovery import Recovery, sniff
-from helberg_stream.stream.buffers import Buffer, bytes_of
+from helberg_stream.stream.buffers import Buffer, bytes_of, gather
 from helberg_stream.stream.encoder import Encoder
 from helberg_stream.stream.report import Report
 from helberg_stream.wire.profile import Profile, profile_of
@@ -45,8 +44,6 @@ def salvage(blob: Buffer, *, threads: int = 1) -> Salvage:
 
 
 def _recover(blob: Buffer, salvage: bool, threads: int) -> tuple[Salvage, DecodeError | None]:
-    are_reads, blocks = sniff([bytes_of(blob)])
+    are_reads, blocks = sniff([blob := bytes_of(blob)])
     recovery = Recovery([blocks], are_reads=are_reads, salvage=salvage, threads=threads)
-    output = BytesIO()
-    output.writelines(recovery)
-    return Salvage(output.getvalue(), recovery.report), recovery.error
+    return Salvage(gather(recovery, len(blob)), recovery.report), recovery.error

@@ -88,7 +88,7 @@ def test_systematic_words_are_codewords_for_every_residue(n, m):
         (lambda: hs.HelbergCode(2, 2, 4).unrank(2), "index must be .* from 0 to 1, not 2"),
         (lambda: hs.HelbergCode(2, 2, 4, r=0).rank([1, 0, 0, 0]), "must be a codeword"),
         (lambda: hs.HelbergCode(2, 2, 4).decode([2, 0]), "symbol must be .* from 0 to 1, not 2"),
-        (lambda: hs.largest_codes(2, 2, 100), "n must be at most 32 .*, not 100"),
+        (lambda: hs.largest_codes(2, 2, 100), "n must be at most 33 .*, not 100"),
     ],
 )
 def test_refusals_give_the_allowed_and_the_received_value(call, message):

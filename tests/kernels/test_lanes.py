@@ -24,7 +24,9 @@ TRELLIS = [
 ]
 SYSTEMATIC = [
     (HelbergCode(2, 1, 7), 8),
+    (HelbergCode(2, 1, 32), 8),
     (HelbergCode(2, 1, 63), 8),
+    (HelbergCode(2, 1, 65), 8),
     (HelbergCode(2, 1, 63), 1),
     (HelbergCode(2, 1, 72, r=5), 2),
     (HelbergCode(2, 1, 40, m=80, r=79), 5),

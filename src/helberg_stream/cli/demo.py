@@ -33,7 +33,7 @@ def _show_word() -> None:
     received = [symbol for place, symbol in enumerate(word) if place not in lost]
     click.secho("1. A codeword loses two symbols, and Algorithm DM puts them back", bold=True)
     weights = ", ".join(map(str, code.weights))
-    click.echo(f"Weighted by {weights}, every codeword sums to {code.r} mod {code.m}.")
+    click.echo(f"Weighted by {weights}, codewords sum to {code.r} mod {code.m}.")
     struck = "".join("x" if place in lost else str(symbol) for place, symbol in enumerate(word))
     click.echo(
         f"The number {index} is sent as {word_text(word, 3)}. The channel drops {struck}, "

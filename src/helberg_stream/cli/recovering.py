@@ -13,7 +13,7 @@ import click
 
 from helberg_stream.cli.inputs import STANDARD, SUFFIX, blocks_of, label, total_size
 from helberg_stream.cli.outputs import output_to
-from helberg_stream.cli.terminal import FAILED, REPAIRABLE, WHOLE, complain, note, progress
+from helberg_stream.cli.terminal import FAILED, REPAIRABLE, WHOLE, complain, counted, note, progress
 from helberg_stream.errors import DecodeError, HelbergError
 from helberg_stream.recovery import Recovery, sniff
 from helberg_stream.stream.report import Report
@@ -111,9 +111,9 @@ class Job:
             complain(f"{self.name}: {report.error}")
         elif not self.quiet and not self.as_json:
             note(
-                f"{self.name}: {state + '; ' if state else ''}{report.length:,} bytes, "
-                f"{report.symbols_mended:,} symbols mended, "
-                f"{report.packets_rebuilt:,} packets rebuilt, "
+                f"{self.name}: {state + '; ' if state else ''}{counted(report.length, 'byte')}, "
+                f"{counted(report.symbols_mended, 'symbol')} mended, "
+                f"{counted(report.packets_rebuilt, 'packet')} rebuilt, "
                 f"{report.parity_left:.0%} of the weakest group's parity left"
             )
 

@@ -123,7 +123,7 @@ def _tidy_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def _without_blanks(text: bytes) -> bytes:
-    if b"\n\n" in text or b" \n" in text or b"\t\n" in text or text[:1].isspace():
+    if b"\n\n" in text or b" \n" in text or b"\t" in text or text[:1].isspace():
         return _EMPTY_FASTQ_RECORD.sub(b"", _BLANKS.sub(b"\n", text).lstrip())
     return text
 

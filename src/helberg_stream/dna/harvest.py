@@ -13,7 +13,7 @@ from helberg_stream.wire.groups import Shape
 _QUICK_WORK = 1 << 12
 _MOST_TIE_BREAKS = 256
 # After this many searches in vain, the smaller clusters that remain are of something else.
-_PATIENCE = 512
+_PATIENCE = 256
 
 Reads = list[bytes]
 """Of one cluster."""

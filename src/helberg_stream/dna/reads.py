@@ -18,6 +18,7 @@ _BATCH = 1 << 12
 # Reads of something else each start a cluster, so clusters are thinned out past these numbers.
 MAX_CLUSTERS_UNDESCRIBED = 1 << 17
 _SPARE_CLUSTERS = 1 << 14
+_MAX_LOOSE_CLUSTERS = 1 << 15
 _MAX_POOLS = 4
 
 
@@ -62,7 +63,10 @@ class ReadDecoder:
             raise HelbergError("the decoder is finished")
         self._finished, data = True, b""
         try:
-            self._search(self._reap(Effort.DEEP), Effort.DEEP)
+            unsolved = self._search(self._reap(Effort.PLAIN), Effort.QUICK)
+            if not self._pools or self._is_short():
+                self._join_loosely(unsolved)
+                self._search(self._search(self._reap(Effort.DEEP), Effort.QUICK), Effort.DEEP)
             data = self._assemble(*self._main_pool())
         except DecodeError as error:
             self._ledger.stop(error)
@@ -93,11 +97,18 @@ class ReadDecoder:
             known += 1
         return clusters
 
-    def _search(self, clusters: list[Reads], most: Effort) -> None:
+    def _join_loosely(self, clusters: list[Reads]) -> None:
+        """Reads with many errors fall into several clusters. Shorter stretches join them."""
+        self._clusters = Clusters([], loose=True)
+        for reads in clusters[:_MAX_LOOSE_CLUSTERS]:
+            self._clusters.add(reads)
+        self._clusters.members.extend(clusters[_MAX_LOOSE_CLUSTERS:])
+
+    def _search(self, clusters: list[Reads], effort: Effort) -> list[Reads]:
         for _, harvest in self._pools.values():
-            clusters = harvest.sift(clusters, Effort.QUICK)
-            if most == Effort.DEEP and harvest.lacking:
-                clusters = harvest.sift(clusters, Effort.DEEP)
+            if effort == Effort.QUICK or harvest.lacking:
+                clusters = harvest.sift(clusters, effort)
+        return clusters
 
     def _seek_descriptor(self, clusters: list[Reads], effort: Effort) -> list[Reads]:
         clusters = self._fragments.sift(clusters, effort)

@@ -3,7 +3,6 @@ from libc.stdint cimport int32_t, uint8_t, uint16_t, uint32_t
 from helberg_stream.kernels.alignment cimport Aligner
 
 cdef enum:
-    K = 14
     LONGEST_READ = 1024
     MOST_READS = 12  # kept for one strand
     MOST_TRIES = 16
@@ -20,6 +19,8 @@ cdef struct Sample:
 
 cdef class Clusters:
     cdef readonly list members
+    cdef int k
+    cdef bint loose
     cdef Aligner aligner
     cdef bytearray table_bytes
     cdef Sample* table
@@ -28,6 +29,7 @@ cdef class Clusters:
     cdef uint8_t flipped[LONGEST_READ]
 
     cdef int sample(self, const uint8_t* read, int size) noexcept nogil
+    cdef inline uint32_t home(self, uint32_t key) noexcept nogil
     cdef Sample* slot(self, uint32_t key) noexcept nogil
     cdef bint is_same_strand(
         self, const uint8_t* a, int a_size, int i, const uint8_t* b, int b_size, int j

@@ -1,6 +1,6 @@
 """Sorting reads by the strand that they come from, with no knowledge of the pool.
 
-A quarter of each cluster's stretches of K bases are in a hash table, under a key that is the
+A quarter of each cluster's stretches of k bases are in a hash table, under a key that is the
 same for both orientations. A read that shares one is aligned to the cluster's first read.
 """
 
@@ -8,14 +8,20 @@ from typing import Any
 
 import cython
 from cython import p_const_uchar
+from cython.cimports.helberg_stream.kernels import vector
 from cython.cimports.helberg_stream.kernels.alignment import Aligner
-from cython.cimports.libc.stdint import uint32_t
+from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 
 class Clusters:
-    """`members` has a list of reads for each cluster, all in the orientation of its first."""
+    """`members` has a list of reads for each cluster, all in the orientation of its first.
 
-    def __init__(self, members: list[list[bytes]]) -> None:
+    `loose` joins reads with more errors or less overlap. It is slower on a large pool, and may join different
+    strands of a code with few words.
+    """
+
+    def __init__(self, members: list[list[bytes]], loose: bool = False) -> None:
+        self.k, self.loose = 11 if loose else 16, loose
         self.members: list[Any] = []
         self.aligner = Aligner()
         self.resize(1 << 14)
@@ -29,7 +35,7 @@ class Clusters:
             while len(read) > LONGEST_READ:
                 self.add_read(read[:LONGEST_READ])
                 read = read[LONGEST_READ - 320 :]
-            if len(read) >= 2 * K:
+            if len(read) >= 2 * self.k:
                 self.add_read(read)
 
     def add_read(self, read: bytes) -> None:
@@ -40,6 +46,9 @@ class Clusters:
         for number in range(count):
             own = self.samples[(number + count // 2) % count]  # The ends may be primers.
             other = self.slot(own.key)
+            if number == 1:  # Most likely this is a new strand, and all slots will be needed.
+                for i in range(count):
+                    vector.prefetch(self.table + self.home(self.samples[i].key))
             if not other.key or other.cluster == tried:
                 continue
             tried, tries = other.cluster, tries + 1
@@ -50,7 +59,7 @@ class Clusters:
             if own.flipped != other.flipped:
                 for i in range(size):
                     self.flipped[i] = bases[size - 1 - i] ^ (2 if bases[size - 1 - i] < 4 else 0)
-                oriented, at = self.flipped, size - K - at
+                oriented, at = self.flipped, size - self.k - at
             if self.is_same_strand(first, len(first), other.at, oriented, size, at):
                 if len(reads) < MOST_READS:
                     reads.append(oriented[:size])
@@ -63,18 +72,23 @@ class Clusters:
         """Fill `samples`, and return their number."""
         forward: uint32_t = 0
         backward: uint32_t = 0
+        mask: uint32_t = ~forward >> 32 - 2 * self.k
         count: cython.int = 0
         for i in range(size):
             base: uint32_t = read[i] & 3
-            forward = (forward << 2 | base) & ((1 << 2 * K) - 1)
-            backward = backward >> 2 | (base ^ 2) << 2 * K - 2
+            forward = (forward << 2 | base) & mask
+            backward = backward >> 2 | (base ^ 2) << 2 * self.k - 2
             key: uint32_t = (min(forward, backward) + 1) * cython.cast(uint32_t, 0x2545F491)
-            self.samples[count] = Sample(key, 0, i + 1 - K, backward < forward)
-            count += (key >> 30 == 0) & (i + 1 >= K)
+            self.samples[count] = Sample(key, 0, i + 1 - self.k, backward < forward)
+            count += (key >> 30 == 0) & (i + 1 >= self.k)
         return count
 
+    def home(self, key: uint32_t) -> uint32_t:
+        """The high bits choose, so that growing the table keeps the keys in order."""
+        return cython.cast(uint64_t, key) * self.slots >> 30
+
     def slot(self, key: uint32_t) -> cython.pointer[Sample]:
-        at: uint32_t = (key ^ key >> 13) & (self.slots - 1)
+        at = self.home(key)
         while self.table[at].key and self.table[at].key != key:
             at = (at + 1) & (self.slots - 1)
         return self.table + at
@@ -95,7 +109,10 @@ class Clusters:
         right = self.aligner.extend(a + i, a_size - i, b + j, b_size - j, 1)
         if min(a_size - i - right.first, b_size - j - right.second) >= LEAST_LIKENESS:
             return False
-        return left.first + right.first >= min(LEAST_LIKENESS, a_size - K, b_size - K)
+        alike = left.first + right.first
+        if self.loose:
+            return alike >= LEAST_LIKENESS
+        return alike >= max(8 * (left.edits + right.edits), 2 * min(a_size, b_size) // 3)
 
     def start_cluster(self, reads: object, samples: cython.int) -> None:
         """Start a cluster whose first read has just been sampled."""

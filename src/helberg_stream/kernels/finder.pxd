@@ -10,6 +10,7 @@ cdef enum:
     RING = 2048  # runs; the longest descriptor has fewer
     MOST_RECORD_BYTES = 200
     CELL = 64
+    MOST_NOTES = 64
     NO_RECORD = -1
     WAIT = -2
 
@@ -24,7 +25,15 @@ cdef struct Track:  # the runs of one medium, seen through one depth of noise fi
     int64_t starts[RING]
 
 
+cdef struct Note:
+    int64_t start, end
+    int medium, size
+    bint late
+    uint8_t record[MOST_RECORD_BYTES]
+
+
 cdef uint64_t is_byte(uint64_t word, uint64_t value) noexcept nogil
+cdef uint64_t total(uint64_t counts) noexcept nogil
 
 
 cdef class DescriptorFinder:
@@ -33,6 +42,8 @@ cdef class DescriptorFinder:
     cdef int64_t position
     cdef int sync
     cdef list found
+    cdef Note notes[MOST_NOTES]
+    cdef int note_count
     cdef uint8_t record[MOST_RECORD_BYTES + 8]
 
     cdef int likely_media(self, const uint8_t* cell) noexcept nogil
@@ -43,4 +54,5 @@ cdef class DescriptorFinder:
     cdef int read_byte(self, Track* track, int number, int threshold) noexcept nogil
     cdef int read_record(self, Track* track, int threshold) noexcept nogil
     cdef int try_sync(self, Track* track, int sync) noexcept nogil
-    cdef void note(self, Track* track, int size, bint late, int64_t end) noexcept
+    cdef void note(self, Track* track, int size, bint late, int64_t end) noexcept nogil
+    cdef void hand_over(self) noexcept

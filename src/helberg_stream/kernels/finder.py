@@ -10,17 +10,23 @@ from cython import p_const_uchar
 from cython.cimports.helberg_stream.kernels import vector
 from cython.cimports.helberg_stream.kernels.memory import Memory
 from cython.cimports.libc.stdint import int64_t, uint32_t, uint64_t
+from cython.cimports.libc.string import memcpy
 
 vector.vector_init()
 
+Sighting = tuple[int, int, str, bool, bytes]
 _MEDIA = ("bytes", "bits", "text")
-_EACH_BYTE = cython.declare(uint64_t, 0x0101010101010101)
 
 
 def is_byte(word: uint64_t, value: uint64_t) -> uint64_t:
     """Set the high bit of each of the word's bytes that equals `value`, and of no other."""
-    difference = word ^ value * _EACH_BYTE
-    return ~(((difference & 0x7F * _EACH_BYTE) + 0x7F * _EACH_BYTE) | difference)
+    difference = word ^ value * vector.EACH_BYTE
+    return ~(((difference & 0x7F * vector.EACH_BYTE) + 0x7F * vector.EACH_BYTE) | difference)
+
+
+def total(counts: uint64_t) -> uint64_t:
+    """Add up eight counts of a byte each."""
+    return counts * vector.EACH_BYTE >> 56
 
 
 class DescriptorFinder:
@@ -34,15 +40,15 @@ class DescriptorFinder:
         for i in range(3 * DEPTHS):
             self.tracks[i].medium, self.tracks[i].depth = i // DEPTHS, 1 + i % DEPTHS
 
-    def feed(self, data: bytes) -> list[tuple[int, int, str, bool, bytes]]:
+    def feed(self, data: cython.const[cython.uchar][::1]) -> list[Sighting]:
         """Return (start, end, medium, late, record) for each descriptor that `data` completes.
 
         Positions count raw bytes from the first call. One descriptor may be listed up to
         three times.
         """
-        raw: p_const_uchar = data
         size: int64_t = len(data)
-        self.found: list[tuple[int, int, str, bool, bytes]] = []
+        raw: p_const_uchar = cython.address(data[0]) if size else cython.NULL
+        self.found: list[Sighting] = []
         with cython.nogil:
             # Only cells that look like a descriptor, and their neighbours, are followed.
             before = here = 7
@@ -54,6 +60,7 @@ class DescriptorFinder:
                     self.follow(before | here | after, raw + at, length, self.position + at)
                 before, here = here, after
         self.position += size
+        self.hand_over()
         return sorted(self.found)
 
     def unfinished_start(self) -> int:
@@ -70,18 +77,18 @@ class DescriptorFinder:
         nibbles: uint64_t = 0
         ascii_: uint64_t = 0
         printable: uint64_t = 0
-        changes = 0
+        changes: uint64_t = 0
         for i in range(4):
             word = vector.load64(cell + 8 * i)
-            nibbles += (word & word << 1 & ~word << 2) >> 7 & _EACH_BYTE
+            nibbles += (word & word << 1 & ~word << 2) >> 7 & vector.EACH_BYTE
             # A no-break space is A0, or C2 A0.
-            ascii_ += (~word | is_byte(word, 0xA0) | is_byte(word, 0xC2)) >> 7 & _EACH_BYTE
-            printable += (~word & (word << 1 | word << 2)) >> 7 & _EACH_BYTE
-            changes += vector.count_ones((word ^ word >> 1) & 0x7F * _EACH_BYTE)
-        if nibbles * _EACH_BYTE >> 56 >= 16:
-            return 1 << BYTES | (ascii_ * _EACH_BYTE >> 56 >= 26) << TEXT
-        is_bits: cython.bint = changes <= 76 and printable * _EACH_BYTE >> 56 < 28
-        is_text: cython.bint = ascii_ * _EACH_BYTE >> 56 >= 26 and self.has_long_runs(cell)
+            ascii_ += (~word | is_byte(word, 0xA0) | is_byte(word, 0xC2)) >> 7 & vector.EACH_BYTE
+            printable += (~word & (word << 1 | word << 2)) >> 7 & vector.EACH_BYTE
+            changes += vector.ones_in_bytes((word ^ word >> 1) & 0x7F * vector.EACH_BYTE)
+        is_text: cython.bint = total(ascii_) >= 26 and self.has_long_runs(cell)
+        if total(nibbles) >= 16:
+            return 1 << BYTES | is_text << TEXT
+        is_bits: cython.bint = total(changes) <= 76 and total(printable) < 28
         return is_bits << BITS | is_text << TEXT
 
     def has_long_runs(self, cell: p_const_uchar) -> cython.bint:
@@ -146,15 +153,28 @@ class DescriptorFinder:
                     track.pending_early = not late
                     return
                 if size != NO_RECORD:
-                    with cython.gil:
-                        self.note(track, size, late, position + 1)
+                    self.note(track, size, late, position + 1)
             track.scanned += 1
 
     def note(
         self, track: cython.pointer[Track], size: cython.int, late: cython.bint, end: int64_t
     ) -> None:
-        start = track.starts[track.scanned % RING]
-        self.found.append((start, end, _MEDIA[track.medium], late, self.record[:size]))
+        if self.note_count == MOST_NOTES:
+            with cython.gil:
+                self.hand_over()
+        note = self.notes + self.note_count
+        note.start, note.end = track.starts[track.scanned % RING], end
+        note.medium, note.late, note.size = track.medium, late, size
+        memcpy(note.record, self.record, size)
+        self.note_count += 1
+
+    def hand_over(self) -> None:
+        """Notes wait in C, as taking the GIL for each would stall other threads."""
+        for i in range(self.note_count):
+            note = self.notes + i
+            record = note.record[: note.size]
+            self.found.append((note.start, note.end, _MEDIA[note.medium], note.late, record))
+        self.note_count = 0
 
     def try_sync(self, track: cython.pointer[Track], sync: cython.int) -> cython.int:
         """Return the size of the record that follows `sync` here, NO_RECORD or WAIT."""

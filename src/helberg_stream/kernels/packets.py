@@ -56,17 +56,18 @@ class PacketCodec:
         tag: uint32_t = self.tag + self.group
         state: uint64_t = cython.cast(uint64_t, tag) << 32 | seed << 16 | self.index
         size, done = self.payload_bytes, 0
+        key: uint64_t = 0
         while done < size:
             state += cython.cast(uint64_t, 0x9E3779B97F4A7C15)
-            key: uint64_t = (state ^ state >> 30) * cython.cast(uint64_t, 0xBF58476D1CE4E5B9)
+            key = (state ^ state >> 30) * cython.cast(uint64_t, 0xBF58476D1CE4E5B9)
             key = (key ^ key >> 27) * cython.cast(uint64_t, 0x94D049BB133111EB)
             key ^= key >> 31
-            if done + 8 <= size:
-                vector.store64(target + done, vector.load64(source + done) ^ key)
-            else:
-                for i in range(size - done):
-                    target[done + i] = source[done + i] ^ key >> 8 * i & 255
+            if done + 8 > size:
+                break
+            vector.store64(target + done, vector.load64(source + done) ^ key)
             done += 8
+        for i in range(size - done):
+            target[done + i] = source[done + i] ^ key >> 8 * i & 255
 
     def check_extension(self) -> uint32_t:
         """Return zlib's CRC-32, whose low bytes lengthen a check past the four of CRC-32C."""

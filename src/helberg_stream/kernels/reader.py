@@ -42,7 +42,7 @@ class PacketReader:
                 store.keep(self.codec, self.guesses)
         self.mended = self.at.mended
 
-    def read(self, symbols: bytes) -> list[tuple[int, bytes, int]]:
+    def read(self, symbols: bytes, final: cython.bint = False) -> list[tuple[int, bytes, int]]:
         """Read on, and peek at the end. Return the index, payload and guesses of each packet.
 
         A packet that was peeked at is returned again when more has come.
@@ -51,9 +51,9 @@ class PacketReader:
         packets = self.collect(False)
         settled = self.at
         # Unless the input ends as a frame does, the rest of one is most likely on its way.
-        at_frame_end = self.size > 0 and self.symbols[self.size - 1] == self.codec.lanes.top
-        if not at_frame_end:
-            self.at.search_work, self.at.earned_until = GLANCE_WORK, self.size
+        at_frame_end: cython.bint = self.buffer[-1:] == bytes([self.codec.lanes.top])
+        if not final and not (at_frame_end and self.codec.lanes.top >= 15):
+            self.at.search_work, self.at.earned_until = GLANCE_WORK << 2 * at_frame_end, self.size
         packets += self.collect(True)
         self.mended = self.at.mended if at_frame_end else max(self.mended, settled.mended)
         self.at = settled

@@ -8,12 +8,14 @@ cdef enum:
     MOST_LOST = 12  # bases of one strand
 
 cdef bint is_balanced(const uint8_t* bases, int size) noexcept nogil
+cdef void use_all_bases(uint8_t* bases, int size) noexcept nogil
 cdef bint has_short_runs(const uint8_t* bases, int size) noexcept nogil
 
 
 cdef class StrandReader:
     cdef PacketCodec codec
     cdef PacketSearch search
+    cdef bytes symbol_of_base
     cdef int guesses
     cdef readonly int64_t work  # all steps spent on searches
 

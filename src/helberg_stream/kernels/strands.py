@@ -9,7 +9,6 @@ from cython.cimports.libc.stdint import int64_t
 DEEP_WORK = 1 << 17
 """The most steps that a search of one read is worth."""
 _COMPLEMENTS = bytes([2, 3, 0, 1, 4]).ljust(256, b"\4")
-_UNKNOWN_AS_A = bytes(range(4)).ljust(256, b"\0")
 
 
 def reverse_complement(bases: bytes) -> bytes:
@@ -33,6 +32,15 @@ def has_short_runs(bases: p_const_uchar, size: cython.int) -> cython.bint:
     return True
 
 
+def use_all_bases(bases: p_uchar, size: cython.int) -> None:
+    """A ternary code has too few G and C, so every second T becomes a G, which reads the same."""
+    turn = 0
+    for i in range(size):
+        if bases[i] == 2:
+            bases[i] += turn
+            turn ^= 1
+
+
 def write_strand(
     codec: PacketCodec,
     payload: bytes,
@@ -52,6 +60,8 @@ def write_strand(
     for seed in range(256):
         codec.seal(source, group, index, seed)
         codec.write(packet)
+        if codec.lanes.top == 2:
+            use_all_bases(packet, codec.packet_length)
         if (
             has_short_runs(whole, size)
             and is_balanced(whole, size)
@@ -64,6 +74,7 @@ def write_strand(
 class StrandReader:
     def __init__(self, codec: PacketCodec) -> None:
         self.codec, self.search = codec, PacketSearch(codec, True)
+        self.symbol_of_base = bytes([0, 1, 2, codec.lanes.top]).ljust(256, b"\0")
 
     def read(self, bases: bytes, work: int64_t) -> tuple[int, int, bytes, int, int] | None:
         """Return the group, index, payload, guesses and mended symbols of a packet in a read.
@@ -71,9 +82,9 @@ class StrandReader:
         It may lie anywhere, in either orientation. With no `work`, only the guarantee applies.
         """
         size: cython.int = len(bases)
-        known: bytes = bases.translate(_UNKNOWN_AS_A)
-        for _ in range(2):
-            start: p_const_uchar = known
+        for oriented in bases, reverse_complement(bases):
+            symbols: bytes = oriented.translate(self.symbol_of_base)
+            start: p_const_uchar = symbols
             with cython.nogil:
                 found: cython.bint = (
                     self.search_all(start, size, work) if work else self.sweep(start, size)
@@ -81,7 +92,6 @@ class StrandReader:
             if found:
                 codec = self.codec
                 return codec.group, codec.index, codec.payload(), self.guesses, codec.mended
-            known = reverse_complement(known)
         return None
 
     def sweep(self, bases: p_const_uchar, size: cython.int) -> cython.bint:
@@ -94,6 +104,7 @@ class StrandReader:
 
     def search_all(self, bases: p_const_uchar, size: cython.int, work: int64_t) -> cython.bint:
         first, last = -self.codec.lanes.d - 1, size - self.codec.packet_length + MOST_LOST
+        work //= 1 + max(last - first, 0) // (2 * WIDEST)  # A long read gets no more in all.
         while first <= last:
             found: cython.bint = self.search.run(bases, size, first, last, work)
             self.work += work - self.search.candidates.work

@@ -15,6 +15,12 @@
 #define CHOOSE(name, ...) name##_portable(__VA_ARGS__)
 #endif
 
+#ifdef __GNUC__
+#define prefetch __builtin_prefetch
+#else
+#define prefetch(address) ((void)0)
+#endif
+
 static int use_avx2;
 static uint32_t crc_table[8][256];
 static uint64_t nibble_lanes[16]; /* bit j of the index, in the 16-bit field j */
@@ -52,15 +58,19 @@ static inline void store64(uint8_t *p, uint64_t value) {
     memcpy(p, &value, 8);
 }
 
-static inline int count_ones(uint64_t x) {
-    x -= x >> 1 & 0x5555555555555555u;
-    x = (x & 0x3333333333333333u) + (x >> 2 & 0x3333333333333333u);
-    return (int)(((x + (x >> 4)) & 0x0F0F0F0F0F0F0F0Fu) * 0x0101010101010101u >> 56);
+#define EACH_BYTE UINT64_C(0x0101010101010101)
+
+static inline uint64_t ones_in_bytes(uint64_t x) {
+    x -= x >> 1 & 0x55 * EACH_BYTE;
+    x = (x & 0x33 * EACH_BYTE) + (x >> 2 & 0x33 * EACH_BYTE);
+    return (x + (x >> 4)) & 0x0F * EACH_BYTE;
 }
+
+static inline int count_ones(uint64_t x) { return (int)(ones_in_bytes(x) * EACH_BYTE >> 56); }
 
 /* The lowest bit of each of eight bytes, gathered into one byte. */
 static inline uint64_t low_bits(uint64_t x) {
-    return (x & 0x0101010101010101u) * 0x0102040810204080u >> 56;
+    return (x & EACH_BYTE) * 0x0102040810204080u >> 56;
 }
 
 /* memcpy for a few dozen bytes, where calling it costs more than the copy. */
@@ -116,9 +126,34 @@ static inline void lane_moments_portable(const uint8_t *word, int n, int32_t *mo
 }
 
 #ifdef AVX2
+/* Two loads cover 32 to 64 symbols, and every moment fits in 16 bits. */
+AVX2 static inline void short_moments_avx2(const uint8_t *word, int n, int32_t *moments) {
+    const __m256i one = _mm256_set1_epi8(1), first = _mm256_setr_epi64x(
+        0x0807060504030201, 0x100F0E0D0C0B0A09, 0x1817161514131211, 0x201F1E1D1C1B1A19);
+    __m256i second = _mm256_add_epi8(first, _mm256_set1_epi8((char)(n - 32)));
+    second &= _mm256_cmpgt_epi8(second, _mm256_set1_epi8(32));
+    __m256i head = _mm256_loadu_si256((const __m256i *)word);
+    __m256i tail = _mm256_loadu_si256((const __m256i *)(word + n - 32));
+    __m256i sums[2] = {_mm256_setzero_si256(), _mm256_setzero_si256()};
+    for (int lane = 0; lane < 8; lane++) {
+        __m256i terms = _mm256_add_epi8(_mm256_sign_epi8(first, _mm256_srli_epi16(head, lane) & one),
+                                        _mm256_sign_epi8(second, _mm256_srli_epi16(tail, lane) & one));
+        __m256i parts = _mm256_sad_epu8(terms, _mm256_setzero_si256());
+        sums[lane / 4] |= _mm256_slli_epi64(parts, lane % 4 * 16);
+    }
+    __m256i pairs = _mm256_add_epi16(_mm256_unpacklo_epi64(sums[0], sums[1]),
+                                     _mm256_unpackhi_epi64(sums[0], sums[1]));
+    __m128i totals = _mm_add_epi16(_mm256_castsi256_si128(pairs), _mm256_extracti128_si256(pairs, 1));
+    _mm256_storeu_si256((__m256i *)moments, _mm256_cvtepu16_epi32(totals));
+}
+
 AVX2 static inline void lane_moments_avx2(const uint8_t *word, int n, int32_t *moments) {
     if (n < 16) {
         lane_moments_portable(word, n, moments);
+        return;
+    }
+    if (n >= 32 && n <= 64) {
+        short_moments_avx2(word, n, moments);
         return;
     }
     const __m256i steps = _mm256_setr_epi16(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16);

@@ -2,10 +2,9 @@
 
 from collections import deque
 from collections.abc import Iterator
-from io import BytesIO
 
 from helberg_stream.errors import HelbergError
-from helberg_stream.stream.buffers import Buffer, bytes_of
+from helberg_stream.stream.buffers import Buffer, bytes_of, gather
 from helberg_stream.stream.receiver import Receiver
 from helberg_stream.stream.report import Report
 
@@ -46,7 +45,7 @@ class Decoder:
             raise HelbergError("the decoder is finished")
         if (data := bytes_of(data)) and not self._ledger.failed:
             self._work.append(self._receiver.feed(data))
-        output = self._take(max_length)
+        output = gather(self._take(max_length), len(data) if max_length < 0 else 0)
         if self._ledger.failed and not output:
             raise self._ledger.error()
         return output
@@ -56,19 +55,17 @@ class Decoder:
         if not self._finished:
             self._work.append(self._receiver.finish())
         self._finished = True
-        output = self._take(-1)
+        output = b"".join(self._take(-1))
         if self._ledger.failed:
             raise self._ledger.error()
         return output
 
-    def _take(self, max_length: int) -> bytes:
-        output = BytesIO()
+    def _take(self, max_length: int) -> Iterator[memoryview]:
         # Looking one stretch ahead is what makes `needs_input` and `eof` exact.
-        while self._refill() and output.tell() != max_length:
-            count = len(self._output) if max_length < 0 else max_length - output.tell()
-            output.write(self._output[:count])
-            self._output = self._output[count:]
-        return output.getvalue()
+        while self._refill() and max_length:
+            piece = self._output if max_length < 0 else self._output[:max_length]
+            self._output, max_length = self._output[len(piece) :], max_length - len(piece)
+            yield piece
 
     def _refill(self) -> bool:
         while not self._output and self._work:

@@ -1,10 +1,9 @@
 """Bytes to a stream."""
 
 from collections.abc import Iterator
-from io import BytesIO
 
 from helberg_stream.errors import HelbergError, refuse
-from helberg_stream.stream.buffers import Buffer, view_of
+from helberg_stream.stream.buffers import Buffer, gather, view_of
 from helberg_stream.stream.threads import ordered_map, thread_count
 from helberg_stream.wire.descriptor import Descriptor
 from helberg_stream.wire.groups import NO_DIGEST, Group
@@ -43,11 +42,10 @@ class Encoder:
     def _write(self, data: Buffer, flush: bool, last: bool) -> bytes:
         if self._finished:
             raise HelbergError("the encoder is finished")
-        groups = self._groups(view_of(data), flush, last)
-        self._finished = last
-        output = BytesIO()
-        output.writelines(ordered_map(lambda job: write_group(*job), groups, self._threads))
-        return output.getvalue()
+        view, self._finished = view_of(data), last
+        jobs = self._groups(view, flush, last)
+        expected = int(len(view) * self._writer.expansion) if len(view) >> 22 else 0
+        return gather(ordered_map(lambda job: write_group(*job), jobs, self._threads), expected)
 
     def _groups(
         self, data: memoryview, flush: bool, last: bool

@@ -10,10 +10,10 @@ class History:
 
     def __init__(self) -> None:
         self.stop = 0
-        self._pieces: deque[bytes | bytearray] = deque()
+        self._pieces: deque[memoryview | bytearray] = deque()
         self._start = 0  # of the first piece
 
-    def append(self, raw: bytes) -> None:
+    def append(self, raw: memoryview) -> None:
         self.stop += len(raw)
         tail = self._pieces[-1] if self._pieces else None
         if len(raw) >= _SMALL:

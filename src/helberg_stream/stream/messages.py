@@ -132,11 +132,12 @@ class MessageDecoder:
         return events
 
     def finish(self) -> list[bytes | Gap]:
-        """End the input. Return a Gap if parts of further messages have come."""
+        """End the input. Return what only a last effort recovers, and a Gap for the rest."""
+        events = [event for packet in self._reader.read(b"", True) for event in self._take(*packet)]
         count = self._unfinished(None)
         self._due = max([self._due, *(p.serial + 1 for p in self._partials_of(self._session))])
         self._partial.clear()
-        return self._gap(count)
+        return events + self._gap(count)
 
     def _take(self, index: int, payload: bytes, guesses: int) -> list[bytes | Gap]:
         header = payload[:_HEADER_BYTES]

@@ -8,7 +8,7 @@ from helberg_stream.wire.descriptor import Descriptor
 from helberg_stream.wire.groups import Group, recover
 from helberg_stream.wire.runs import Runs
 
-_SLICE = 1 << 18  # A byte of `bits` unpacks to eight.
+_SLICE = 1 << 20  # A byte of `bits` unpacks to eight.
 
 
 @dataclass
@@ -29,7 +29,7 @@ class GroupReader:
         self._started: tuple[PacketReader, Outcome] | None = None
         self._wanted = descriptor.shape.data_packets
 
-    def read(self, pieces: list[bytes], final: bool) -> Outcome:
+    def read(self, pieces: list[memoryview], final: bool) -> Outcome:
         """Take more input, and recover the group as soon as that can be done."""
         packets, outcome = self._started = self._started or self._start()
         descriptor, shape, store = self.descriptor, self.descriptor.shape, outcome.store

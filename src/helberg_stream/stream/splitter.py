@@ -14,7 +14,7 @@ MAX_LEADING_JUNK = 1 << 26
 # What follows the last descriptor is kept, as it may be the start of a group whose first
 # descriptors are lost. This is well past the gap between two descriptors of a usual profile.
 _MAX_HISTORY = 1 << 25
-_SLICE = 1 << 18
+_SLICE = 1 << 20
 
 
 @dataclass
@@ -22,7 +22,7 @@ class Segment:
     """More raw input for the reader of one group."""
 
     reader: GroupReader
-    raw: list[bytes]
+    raw: list[memoryview]
     closes: bool
     """Whether it is the last that the reader will get."""
 
@@ -36,7 +36,7 @@ class Splitter:
         self._finder = DescriptorFinder(SYNC)
         self._history = History()
         self._reader: GroupReader | None = None
-        self._unread: list[bytes] = []  # by the current reader
+        self._unread: list[memoryview] = []  # by the current reader
         self._record: bytes | None = None
         self._seen_late = False
         self._descriptor_end = 0
@@ -48,7 +48,7 @@ class Splitter:
     def split(self, data: bytes) -> Iterator[Segment]:
         try:
             for at in range(0, len(data), _SLICE):
-                yield from self._split_slice(data[at : at + _SLICE])
+                yield from self._split_slice(memoryview(data)[at : at + _SLICE])
         except FormatError as refusal:
             self.refusal = refusal
         if self._reader:
@@ -61,18 +61,17 @@ class Splitter:
     def breaks_off_in_descriptor(self) -> bool:
         return self._finder.unfinished_start() >= self._descriptor_end
 
-    def _split_slice(self, raw: bytes) -> Iterator[Segment]:
+    def _split_slice(self, raw: memoryview) -> Iterator[Segment]:
         slice_start, handed = self.position, 0
         self._history.append(raw)
         for start, end, medium, late, record in self._finder.feed(raw):
             if start < self._descriptor_end:  # the same one, through another noise filter
                 continue
-            cut = max(end - slice_start, handed)
-            self._unread.append(raw[handed:cut])
-            handed = cut
             if record == self._record and not self._starts_over(late):
                 self._seen_late |= late
             elif self._is_next(descriptor := Descriptor.parse(record, medium), late):
+                self._unread.append(raw[handed : end - slice_start])
+                handed = max(end - slice_start, handed)
                 if self._reader:
                     yield self._segment(closes=True)
                 lead_in = self._history.between(self._descriptor_end, end)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from construct import ConstructError
@@ -59,7 +59,7 @@ class Descriptor:
         with understood(record):
             fields = records.DESCRIPTOR.parse(record)
             layout = parse_layout(fields, medium, fields.alphabet or None)
-            return Descriptor(
+            descriptor = Descriptor(
                 layout,
                 checked_shape(fields.length, fields.parity, layout),
                 whole_number("a group's offset", fields.offset, 0, 1 << 62),
@@ -68,6 +68,8 @@ class Descriptor:
                 fields.tag,
                 fields.stream if fields.offset else fields.tag,
             )
+        vars(descriptor)["record"] = record  # which saves building it again
+        return descriptor
 
 
 @contextmanager
@@ -103,11 +105,15 @@ def layout_fields(layout: Layout) -> dict[str, object]:
 
 
 def parse_layout(fields: Any, medium_name: str, alphabet: str | None = None) -> Layout:
-    q, d, n = whole_number("q", fields.code.q, 2, 256), fields.code.d, fields.code.n
-    m = HelbergCode(q, d, n).m + fields.code.m_excess
-    medium = medium_for(medium_name, q, alphabet)
-    code = HelbergCode(q, d, n, m, fields.code.r)
+    code = _code(*(fields.code[name] for name in ("q", "d", "n", "m_excess", "r")))
+    medium = medium_for(medium_name, code.q, alphabet)
     return Layout(code, medium, fields.frames, fields.check, medium_name == "dna")
+
+
+@lru_cache(maxsize=8)
+def _code(q: int, d: int, n: int, m_excess: int, r: int) -> HelbergCode:
+    least = HelbergCode(whole_number("q", q, 2, 256), d, n).m
+    return HelbergCode(q, d, n, least + m_excess, r)
 
 
 def checked_shape(length: int, parity: int, layout: Layout) -> Shape:

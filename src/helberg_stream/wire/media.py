@@ -10,7 +10,7 @@ from functools import lru_cache
 from bitarray import bitarray
 
 from helberg_stream.errors import refuse
-from helberg_stream.kernels.masking import join_masked
+from helberg_stream.kernels.copying import join_masked
 
 MEDIA = ("bytes", "bits", "text", "dna")
 # Keeps the separators off the values that terminals and text-mode transfers tamper with.
@@ -43,13 +43,13 @@ class Medium:
         text = b"".join(pieces).translate(self.alphabet.encode().ljust(256))
         return text if self.name == "dna" else wrap(text)
 
-    def unpack(self, raw: bytes) -> bytes:
+    def unpack(self, raw: bytes | memoryview) -> bytes:
         """Return the symbols in any stretch of stored bytes."""
         if self.name == "bytes":
             return join_masked([raw], BYTE_MASK)
         if self.name == "bits":
             return bitarray(buffer=raw, endian="big").unpack()
-        return raw.translate(*_reading_tables(self.alphabet))
+        return bytes(raw).translate(*_reading_tables(self.alphabet))
 
 
 def medium_for(name: str, q: int, alphabet: str | None = None) -> Medium:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from helberg_stream.code.helberg import HelbergCode
 from helberg_stream.code.weights import weights
@@ -55,17 +56,16 @@ class Profile:
         if not isinstance(code, HelbergCode | None):
             raise refuse("code", "a HelbergCode", code)
         symbols = medium_for(medium, code.q if code else 2, alphabet)
-        if check is None:
-            # With few lanes the decoder has to guess much more.
-            check = 4 if symbols.top >= 15 else 5
-        check = whole_number("check", check, 4, 7)
+        check = None if check is None else whole_number("check", check, 4, 7)
         if medium == "dna":
             strand_length = DEFAULT_STRAND_LENGTH if strand_length is None else strand_length
             strand_length = whole_number("strand_length", strand_length, *STRAND_LENGTHS)
-            code, frames = _fit_strand(code, symbols, frames, check, strand_length)
+            code, frames, check = _fit_strand(code, symbols, frames, check, strand_length)
         elif strand_length is not None or primers is not None:
             raise refuse("medium", "dna when a strand length or primers are given", medium)
         code = code or HelbergCode(2, 1, 63)
+        # With few lanes the decoder has to guess much more.
+        check = check or (4 if symbols.top >= 15 else 5)
         if frames is None:
             frames = _usual_frames(code, symbols, check)
         layout = Layout(code, symbols, frames, check, medium == "dna")
@@ -142,6 +142,7 @@ def layout_of(profile: Profile) -> Layout:
     return Layout(profile.code, medium, profile.frames, profile.check, profile.medium == "dna")
 
 
+@lru_cache(maxsize=32)
 def least_modulus(q: int, d: int, n: int) -> int:
     return weights(q, d, n + 1)[-1]
 
@@ -190,14 +191,14 @@ def _usual_frames(code: HelbergCode, medium: Medium, check: int) -> int:
 
 
 def _fit_strand(
-    code: HelbergCode | None, medium: Medium, frames: int | None, check: int, length: int
-) -> tuple[HelbergCode, int]:
-    """Return a code and a number of frames that fill a strand of `length` bases."""
+    code: HelbergCode | None, medium: Medium, frames: int | None, check: int | None, length: int
+) -> tuple[HelbergCode, int, int | None]:
+    """Return a code, a number of frames and a check that suit a strand of `length` bases."""
     if code is None:
         frames = -(-length // 80) if frames is None else frames
         frames = whole_number("frames", frames, 1, length // 12)
         code = HelbergCode(2, 1, length // frames - 3)
-    least = frames_for(2, code, medium, check, seeded=True)
+    least = frames_for(2, code, medium, check or 4, seeded=True)
     frames = max(length // frame_length(code), least) if frames is None else frames
     needed = whole_number("frames", frames, least) * frame_length(code)
     if needed > length:
@@ -205,7 +206,8 @@ def _fit_strand(
             f"strand_length must be at least {needed} for {frames} frames of this code, "
             f"not {length}"
         )
-    return code, frames
+    is_tight = frames < frames_for(2, code, medium, 5, seeded=True)
+    return code, frames, check or (4 if is_tight else None)
 
 
 def _checked_primers(primers: Sequence[str]) -> tuple[str, str]:

@@ -3,11 +3,13 @@
 Deletions only shorten a run, so it can be read with no knowledge of the profile.
 """
 
+from functools import lru_cache
+
 from helberg_stream.wire.layout import Layout
-from helberg_stream.wire.media import BYTE_MASK
+from helberg_stream.wire.media import BYTE_MASK, Medium
 from helberg_stream.wire.records import ENVELOPE, SYNC
 
-_NIBBLE_BASES = (0xC0, 0xD0)  # They take turns, so that equal nibbles make two runs.
+_BASES = (0xC0, 0xD0)  # of a high and a low nibble, so that equal nibbles still make two runs
 
 
 class Runs:
@@ -34,21 +36,9 @@ class Runs:
     def block(self, record: bytes, late: bool) -> bytes:
         """Return a descriptor's symbols, as long as a whole number of frames."""
         envelope = ENVELOPE.build({"sync": SYNC ^ 0xFFFF * late, "record": record})
-        top = bytes([self._medium.top])
-        if self._medium.name == "bytes":
-            runs = [
-                bytes([(base + nibble) ^ BYTE_MASK]) * self.short
-                for byte in envelope
-                for base, nibble in zip(_NIBBLE_BASES, divmod(byte, 16), strict=True)
-            ]
-        else:
-            runs = [
-                (b"\0" if bit % 2 else top) * (self._long if byte << bit & 128 else self.short)
-                for byte in envelope
-                for bit in range(8)
-            ]
+        runs = map(_runs_of_bytes(self._medium, self.short, self._long).__getitem__, envelope)
         # A block starts and ends as a frame does, so that its neighbours keep their guarantee.
-        symbols = bytes(self.short) + b"".join(runs) + top * self.short
+        symbols = bytes(self.short) + b"".join(runs) + bytes([self._medium.top]) * self.short
         return self.lengthened(symbols, len(symbols))
 
     def lengthened(self, block: bytes, least: int) -> bytes:
@@ -58,3 +48,17 @@ class Runs:
     def _most_deleted(self, length: int) -> int:
         """Return what a run may lose when every frame that it touches loses d symbols."""
         return self._d * (-(-(length - 1) // self._frame) + 1)
+
+
+@lru_cache(maxsize=8)
+def _runs_of_bytes(medium: Medium, short: int, long: int) -> list[bytes]:
+    """Return the runs that stand for each byte."""
+    if medium.name == "bytes":
+        high, low = ([bytes([(base + i) ^ BYTE_MASK]) * short for i in range(16)] for base in _BASES)
+    else:
+        symbols = bytes([medium.top]), b"\0"
+        high = low = [
+            b"".join(symbols[bit % 2] * (long if nibble << bit & 8 else short) for bit in range(4))
+            for nibble in range(16)
+        ]
+    return [first + second for first in high for second in low]

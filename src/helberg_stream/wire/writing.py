@@ -24,6 +24,12 @@ class GroupWriter:
         self.full_length = self._full * self._layout.payload_bytes - TRAILER_BYTES
         """The bytes of data in a full group."""
 
+    @property
+    def expansion(self) -> float:
+        """A little more than the stored bytes for each byte of data."""
+        per_symbol = 1 / 8 if self._profile.medium == "bits" else 1
+        return 1.1 * per_symbol * self.stored_symbols(self.full_length) / self.full_length
+
     def describe(self, group: Group, stream: int) -> Descriptor:
         layout, shape = self.shape_for(len(group.data))
         spacing = self.spacing_for(layout, shape)

@@ -1,1 +1,0 @@
-# This module has no C interface; the file marks it for compiling.

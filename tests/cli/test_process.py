@@ -1,0 +1,126 @@
+"""What only a real process shows: pipes, signals, terminals and full disks."""
+
+import os
+import resource
+import signal
+import subprocess
+import sys
+import time
+from subprocess import PIPE
+
+import pytest
+from helpers import noise
+
+import helberg_stream as hs
+
+COMMAND = [sys.executable, "-m", "helberg_stream"]
+
+
+def run(*arguments, **options):
+    return subprocess.run([*COMMAND, *arguments], **{"stdout": PIPE, "stderr": PIPE} | options)
+
+
+def test_pipes():
+    encoded = run("encode", input=noise(3_000_000)).stdout
+    assert encoded == hs.encode(noise(3_000_000))
+    damaged = run("damage", "--deletions", "0.001", input=encoded).stdout
+    decoded = run("decode", "-", "--json", input=damaged)
+    assert (decoded.stdout, decoded.returncode) == (noise(3_000_000), 0)
+    assert decoded.stderr.startswith(b'{"files": ["-"], "whole": true')
+
+
+def test_a_flushed_stream_comes_through_a_pipe_at_once():
+    encoder = hs.Encoder()
+    with subprocess.Popen([*COMMAND, "decode", "-q"], stdin=PIPE, stdout=PIPE) as process:
+        process.stdin.write(encoder.encode(b"now\n") + encoder.flush())
+        process.stdin.flush()
+        assert process.stdout.readline() == b"now\n"
+        process.stdin.write(encoder.finish())
+    assert process.returncode == 0
+
+
+def test_a_closed_pipe_is_silent():
+    reading, writing = os.pipe()
+    os.close(reading)
+    result = run("encode", input=b"data", stdout=writing)
+    os.close(writing)
+    assert (result.stderr, result.returncode) == (b"", -signal.SIGPIPE)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_stopped_command_leaves_no_output(tmp_path, stop):
+    (tmp_path / "out").write_bytes(b"old")
+    with subprocess.Popen(
+        [*COMMAND, "encode", "-f", "-o", tmp_path / "out"],
+        stdin=PIPE,
+        stderr=PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        process.stdin.write(bytes(5_000_000))  # By the time that this is taken, output has begun.
+        process.stdin.flush()
+        process.send_signal(stop)
+        assert process.stderr.read() == b""
+    assert process.returncode in (128 + stop, -signal.SIGKILL)
+    assert (tmp_path / "out").read_bytes() == b"old"
+    assert stop == signal.SIGKILL or len(list(tmp_path.iterdir())) == 1
+
+
+def test_a_full_disk_leaves_no_output(tmp_path):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (9999, 9999))
+
+    result = run("encode", "-o", "out", input=noise(99_999), preexec_fn=limit, cwd=tmp_path)
+    assert (result.returncode, list(tmp_path.iterdir())) == (1, [])
+    assert result.stderr == b"helberg-stream: out: File too large\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "given", "status"),
+    [
+        (["encode"], b"text", 1),
+        (["encode", "--medium", "text", "--parity", "0", "--code", "q=2,d=1,n=127"], b"", 0),
+        (["decode"], hs.encode(b"\x1b[2J"), 1),
+        (["decode", "-f"], hs.encode(b"\x1b[2J"), 0),
+        (["decode"], hs.encode("plain tëxt\n".encode()), 0),
+    ],
+    ids=range(5),
+)
+def test_only_text_goes_to_a_terminal(arguments, given, status):
+    screen, terminal = os.openpty()
+    with subprocess.Popen([*COMMAND, *arguments], stdin=PIPE, stdout=terminal, stderr=PIPE) as process:
+        os.close(terminal)
+        process.stdin.write(given)
+        process.stdin.close()
+        assert bool(everything_on(screen)) == (status == 0)
+    assert process.returncode == status
+
+
+def everything_on(screen):
+    shown = b""
+    try:
+        while more := os.read(screen, 9999):
+            shown += more
+    except OSError:  # which is how Linux says that the other end has closed
+        pass
+    os.close(screen)
+    return shown
+
+
+def test_long_work_shows_a_progress_bar_on_a_terminal(tmp_path):
+    screen, terminal = os.openpty()
+    line, environment = [*COMMAND, "encode", "-o", tmp_path / "out"], os.environ | {"TERM": "xterm"}
+    with subprocess.Popen(line, stdin=PIPE, stderr=terminal, env=environment) as process:
+        os.close(terminal)
+        for _ in range(2):
+            process.stdin.write(bytes(200_000))
+            process.stdin.flush()
+            time.sleep(0.6)
+        process.stdin.close()
+        assert b"(stdin)" in everything_on(screen)
+
+
+def test_the_library_loads_no_command_line_packages():
+    check = "import sys, helberg_stream; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", check], text=True).split()
+    assert "construct" in loaded
+    assert not {"click", "rich", "dnaio", "serial", "matplotlib", "asyncio"} & set(loaded)
