@@ -82,7 +82,10 @@ def memory(data):
     for mebibytes in 40, 400:
         encoder = subprocess.Popen([*measured, "encode"], stdin=pipe, stdout=pipe, stderr=pipe)
         decoder = subprocess.Popen(
-            [*measured, "decode", "-q"], stdin=encoder.stdout, stdout=subprocess.DEVNULL, stderr=pipe
+            [*measured, "decode", "-q"],
+            stdin=encoder.stdout,
+            stdout=subprocess.DEVNULL,
+            stderr=pipe,
         )
         with encoder.stdin:
             encoder.stdin.writelines(data[:MIB] for _ in range(mebibytes))
@@ -97,7 +100,7 @@ def start_up():
     encode = [*COMMAND, "encode"]
     jobs = [sys.executable, "-c", ""], encode, [*encode, "--code", "q=2,d=2,n=32"]
     python, default, searched = (f"{1000 * each:.0f} ms" for each in best_seconds(*map(run, jobs)))
-    print(f"\nA 100-byte file: {default}, or {searched} with a residue search. Python alone: {python}.")
+    print(f"\n100 bytes: {default}, or {searched} with a residue search. Python alone: {python}.")
 
 
 if __name__ == "__main__":

@@ -96,7 +96,9 @@ class Packets:
     def read(self, symbols):
         """Return a packet's tag, index and payload."""
         starts = range(0, self.length, self.frame_length)
-        stored = to_bytes("".join(self.chunk(symbols[at : at + self.frame_length]) for at in starts))
+        stored = to_bytes(
+            "".join(self.chunk(symbols[at : at + self.frame_length]) for at in starts)
+        )
         end = self.seeded + 2 + self.size
         checked, check = stored[:end], stored[end : end + self.check]
         assert check[4:] == zlib.crc32(checked).to_bytes(4, "little")[: self.check - 4]
@@ -169,7 +171,7 @@ def read_stream(blob, medium):
         units = blob.replace(b"\n", b"") if medium == "text" else blob
     output, at, previous, offset = b"", 0, bytes(16), 0
     while at < len(units):
-        record = io.BytesIO((first := envelope_at(units[at:], medium)[0]))
+        record = io.BytesIO(first := envelope_at(units[at:], medium)[0])
         assert record.read(2) == b"\1\0"
         layout = [varint(record) for _ in range(6)] + [record.read(1)[0]]
         alphabet, last = record.read(record.read(1)[0]), record.read(1)[0]

@@ -92,12 +92,16 @@ def test_forged_descriptors(seed):
     random = Random(seed)
 
     def number(usual):
-        return random.choice([usual] * 4 + [0, 1, 2, random.randrange(300), 1 << random.randrange(70)])
+        return random.choice(
+            [usual] * 4 + [0, 1, 2, random.randrange(300), 1 << random.randrange(70)]
+        )
 
     code = {"q": number(2), "d": number(1), "n": number(63), "m_excess": number(0), "r": number(0)}
     sizes = {"frames": number(4), "length": number(500), "parity": number(3), "spacing": number(2)}
     with pytest.raises(hs.DecodeError):
-        hs.decode(forged_block(code, **sizes) + mangle(hs.encode(bytes(2000))[400:900], "bytes", random))
+        hs.decode(
+            forged_block(code, **sizes) + mangle(hs.encode(bytes(2000))[400:900], "bytes", random)
+        )
 
 
 @pytest.mark.parametrize("seed", SEEDS[::4])
@@ -106,8 +110,13 @@ def test_reads(seed):
     data, lines = random.randbytes(random.choice([0, 300])), []
     for strand in encode_strands(data, f"dna,strand_length={random.randint(60, 300)}"):
         for _ in range(random.randrange(5)):
-            read = hs.damage(strand.encode(), "text", deletions=0.02, insertions=0.01, seed=len(lines))
+            read = hs.damage(
+                strand.encode(), "text", deletions=0.02, insertions=0.01, seed=len(lines)
+            )
             flank = bytes(random.choices(b"ACGTN", k=random.choice([0, 0, 20, 1500])))
             lines += [b">read", flank + read[random.choice([0, 0, 40]) :] + flank]
     with warnings.catch_warnings(action="ignore"):
-        assert_never_wrong(mangle(b"\n".join(lines), "bytes", Random(seed)) if seed % 8 else b"\n".join(lines), data)
+        assert_never_wrong(
+            mangle(b"\n".join(lines), "bytes", Random(seed)) if seed % 8 else b"\n".join(lines),
+            data,
+        )

@@ -52,7 +52,9 @@ def simulate(
             reads = make_reads(strands, channel, depth, dropout, random.getrandbits(32))
             received, symbols = "\n".join(reads).encode(), sum(map(len, strands))
         else:
-            received = damage(stored, profile.medium, **asdict(channel), seed=random.getrandbits(32))
+            received = damage(
+                stored, profile.medium, **asdict(channel), seed=random.getrandbits(32)
+            )
             symbols = len(stored) - (stored.count(b"\n") if profile.medium == "text" else 0)
         result, report = salvage(received)
         recovered += not report.error and result == data

@@ -35,7 +35,12 @@ def test_overlapping_cuts():
 
 @pytest.mark.parametrize(
     "options",
-    [{"deletions": -0.1}, {"deletions": 0.6, "insertions": 0.6}, {"cuts": [(9, 1)]}, {"medium": "x"}],
+    [
+        {"deletions": -0.1},
+        {"deletions": 0.6, "insertions": 0.6},
+        {"cuts": [(9, 1)]},
+        {"medium": "x"},
+    ],
 )
 def test_refusals(options):
     with pytest.raises(hs.ParameterError, match=r"must be .*, not "):

@@ -76,7 +76,7 @@ def test_several_files_go_on_past_a_failure(cli):
 def test_a_loss_leaves_no_file_unless_salvaged(cli):
     cli("encode data")
     cli("damage data.hlb --cut 5000:12000 -o lost.hlb")
-    (start, stop), = hs.salvage(read("lost.hlb")).report.lost
+    ((start, stop),) = hs.salvage(read("lost.hlb")).report.lost
     assert f"lost bytes {start}-{stop}" in cli("decode lost.hlb", 1).err
     cli("repair lost.hlb", 1)
     cli("decode data --salvage", 1)
@@ -101,16 +101,19 @@ def test_verify_and_repair(cli, medium, harm):
 
 def test_text_that_is_only_saved_differently_is_intact(cli):
     cli("encode data --alphabet ACGT")
-    Path("saved").write_bytes(read("data.hlb").decode().lower().replace("\n", "\r\n").encode("utf-16"))
+    Path("saved").write_bytes(
+        read("data.hlb").decode().lower().replace("\n", "\r\n").encode("utf-16")
+    )
     cli("verify saved")
 
 
 def test_dna_reads_in_several_files(cli):
     said, count = cli("encode data --medium dna").err, read("data.hlb").count(b">")
-    assert said == f"data: {count} strands, {150 * count:,} bases, {3200 / 3 / count:.3f} bits a base\n"
+    density = 8 * len(DATA) / (150 * count)
+    assert said == f"data: {count} strands, {150 * count:,} bases, {density:.3f} bits a base\n"
     cli("verify data.hlb")
     for seed in 1, 2:
-        cli(f"damage data.hlb --dropout 0.25 --depth 2 --deletions 0.002 --seed {seed} -o R{seed}.fa")
+        cli(f"damage data.hlb --dropout .25 --depth 2 --deletions .002 --seed {seed} -o R{seed}.fa")
     assert "more are needed" in cli("decode R1.fa", 1).err
     Path("R2.fa.gz").write_bytes(gzip.compress(read("R2.fa"))[:-30])
     assert "R2.fa.gz: warning: the gzip data is truncated" in cli("decode R1.fa R2.fa.gz").err

@@ -87,7 +87,9 @@ def test_a_full_disk_leaves_no_output(tmp_path):
 )
 def test_only_text_goes_to_a_terminal(arguments, given, status):
     screen, terminal = os.openpty()
-    with subprocess.Popen([*COMMAND, *arguments], stdin=PIPE, stdout=terminal, stderr=PIPE) as process:
+    with subprocess.Popen(
+        [*COMMAND, *arguments], stdin=PIPE, stdout=terminal, stderr=PIPE
+    ) as process:
         os.close(terminal)
         process.stdin.write(given)
         process.stdin.close()

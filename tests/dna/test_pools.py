@@ -116,7 +116,9 @@ def test_reads_that_fail_alone_succeed_together(copies, errors):
             read = list(strand)
             for at in random.sample(range(150), errors):
                 read[at] = random.choice(["", "", read[at] + "T", "CGTA"["ACGT".index(read[at])]])
-            reads.append("".join(read) if random.random() < 0.5 else reverse_complement("".join(read)))
+            reads.append(
+                "".join(read) if random.random() < 0.5 else reverse_complement("".join(read))
+            )
     for copy in range(copies):
         with pytest.raises(hs.DecodeError):
             decode_reads(reads[copy::copies])

@@ -71,7 +71,9 @@ def test_writing_and_reading_equal_the_plain_code(code, lanes):
         assert kernel.word_of(chunk) == symbols
         for count in [*range(code.d + 1)] * 10:
             lost = random.sample(range(code.n), count)
-            assert kernel.chunk_of(bytes(x for i, x in enumerate(symbols) if i not in lost)) == chunk
+            assert (
+                kernel.chunk_of(bytes(x for i, x in enumerate(symbols) if i not in lost)) == chunk
+            )
 
 
 @pytest.mark.parametrize(("q", "d", "n"), [(2, 2, 10), (3, 2, 7), (2, 3, 12), (4, 1, 6)])

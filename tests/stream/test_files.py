@@ -65,7 +65,11 @@ def test_a_file_object_stays_open_and_flush_reaches_it():
 
 def test_a_pipe_is_read_without_waiting_for_its_end():
     reading, writing = os.pipe()
-    with open(reading, "rb") as source, open(writing, "wb") as sink, hs.open(sink, "w") as writer:
+    with (
+        os.fdopen(reading, "rb") as source,
+        os.fdopen(writing, "wb") as sink,
+        hs.open(sink, "w") as writer,
+    ):
         writer.write(b"line\n")
         writer.flush()
         with hs.open(source) as reader:

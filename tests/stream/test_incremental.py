@@ -35,7 +35,12 @@ def test_any_chunking_decodes_the_same(medium, size):
 
 @pytest.mark.parametrize(
     "convert",
-    [bytearray, memoryview, lambda data: array.array("I", data), lambda data: memoryview(data)[::1]],
+    [
+        bytearray,
+        memoryview,
+        lambda data: array.array("I", data),
+        lambda data: memoryview(data)[::1],
+    ],
 )
 def test_any_bytes_like_object(convert):
     blob = hs.encode(convert(noise(400)))

@@ -28,12 +28,21 @@ def test_a_damaged_message_also_comes_at_once():
     decoder, random = hs.MessageDecoder(), Random(0)
     for number, wire in enumerate(sent([noise(32)] * 200)):
         lost = random.sample(range(66), 2) if number >= 66 else [number]
-        assert decoder.decode(bytes(b for at, b in enumerate(wire) if at not in lost)) == [noise(32)]
+        assert decoder.decode(bytes(b for at, b in enumerate(wire) if at not in lost)) == [
+            noise(32)
+        ]
 
 
 @pytest.mark.parametrize(
     "profile",
-    ["bytes", "bits", "text,alphabet=ACGT", "bytes,q=2,d=2,n=32", "bytes,parity=0", "bytes,burst=99"],
+    [
+        "bytes",
+        "bits",
+        "text,alphabet=ACGT",
+        "bytes,q=2,d=2,n=32",
+        "bytes,parity=0",
+        "bytes,burst=99",
+    ],
 )
 def test_boundaries_are_kept(profile):
     messages = [b"", b"a", b"", noise(32), noise(33), noise(5000), bytes(65535), b"end"]

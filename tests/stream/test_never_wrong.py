@@ -92,9 +92,15 @@ def test_concatenated_streams_decode_as_one():
 def test_a_damaged_later_stream_is_an_error(medium):
     first, second = hs.encode(b"first", medium), hs.encode(DATA, medium)
     descriptor = {"bytes": 264, "bits": 270, "text": 2200}[medium]
-    for rest in second[: descriptor // 2], second[:descriptor * 2], second[len(second) // 2 :]:
+    for rest in second[: descriptor // 2], second[: descriptor * 2], second[len(second) // 2 :]:
         assert loss_of(first + rest)[0][0] >= 5
     assert loss_of(b"".join(GROUPS + GROUPS[2:])) == ((20_000, 30_000),)
+
+
+def test_a_later_stream_shows_even_with_no_descriptor_left():
+    ruined = hs.damage(hs.encode(DATA), substitutions=0.4)
+    assert loss_of(hs.encode(b"first") + ruined, "later stream") == ((5, None),)
+    assert hs.decode(hs.encode(b"first") + noise(50_000_000)) == b"first"
 
 
 @pytest.mark.parametrize("blob", [b"", noise(300_000), bytes(300_000), b"plain text\n" * 9999])

@@ -40,7 +40,11 @@ def dropper(chance, overruns=0.0):
 
 
 def assert_accounts_for_all(events):
-    places = [each for event in events for each in ([None] * event.count if isinstance(event, Gap) else [event])]
+    places = [
+        each
+        for event in events
+        for each in ([None] * event.count if isinstance(event, Gap) else [event])
+    ]
     assert len(places) == len(MESSAGES)
     assert all(place in (None, message) for place, message in zip(places, MESSAGES, strict=True))
 
@@ -215,7 +219,9 @@ def test_serial_ports_with_drops_and_overruns(open_port, write_timeout):
                 os.write(onward, drop(os.read(inward, 50)))
 
     with SerialLink(near) as sender, SerialLink(far) as receiver:
-        threads = [threading.Thread(target=job) for job in (relay, lambda: [*map(sender.send, MESSAGES)])]
+        threads = [
+            threading.Thread(target=job) for job in (relay, lambda: [*map(sender.send, MESSAGES)])
+        ]
         for thread in threads:
             thread.start()
         events = [receiver.receive()]

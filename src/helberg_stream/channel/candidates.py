@@ -44,7 +44,9 @@ def _rate(medium: Medium, channel: Channel, d: int, n: int, bits: int, frames: i
         return 0.0
     mean, mixed = n * channel.total, channel.deletions < 0.9 * channel.total
     if d > 1 or medium.top >= 15:
-        most = d + 1 if d > 1 else 2 + (n <= (255 if mixed else 511)) + (15 < n <= 127 and not mixed)
+        most = (
+            d + 1 if d > 1 else 2 + (n <= (255 if mixed else 511)) + (15 < n <= 127 and not mixed)
+        )
         kept = _at_most(most, mean) ** frames
     else:
         # Each error past the first in a frame multiplies the guesses, of which there are few.

@@ -95,7 +95,7 @@ def plan(
 def _profiles(
     base: Profile, channel: Channel, d: int, burst: int, keep_code: bool
 ) -> Iterator[Profile]:
-    choices: Iterator[tuple[HelbergCode | None, int]]
+    choices: Iterator[tuple[HelbergCode, int]]
     if base.strand_length and keep_code:
         choices = iter([(base.code, base.frames)])
     elif base.strand_length:
@@ -106,7 +106,7 @@ def _profiles(
         choices = candidates(medium_for(base.medium, 2, base.alphabet), channel, d)
     for code, frames in choices:
         with suppress(ParameterError):  # too few frames, or too short a packet for the burst
-            yield replace(base, code=code, frames=frames, burst=burst)  # type: ignore[arg-type]
+            yield replace(base, code=code, frames=frames, burst=burst)
 
 
 def _strand_choices(length: int, channel: Channel, d: int) -> Iterator[tuple[HelbergCode, int]]:

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import asdict
+from functools import partial
 
 import click
 
@@ -98,7 +99,9 @@ def plan(wishes: Wishes, as_json: bool) -> None:
     found = wishes.planned()
     if as_json:
         figures = "rate", "packet_loss", "tolerated_loss", "failure"
-        click.echo(json.dumps({"profile": str(found)} | {name: vars(found)[name] for name in figures}))
+        click.echo(
+            json.dumps({"profile": str(found)} | {name: vars(found)[name] for name in figures})
+        )
         return
     symbols, code = _SYMBOLS[found.medium], found.code
     facts: dict[str, object] = {
@@ -116,7 +119,9 @@ def plan(wishes: Wishes, as_json: bool) -> None:
 
 def _rate_text(profile: Profile, rate: float) -> str:
     units = {"text": "bits a character", "dna": "bits a base"}
-    return f"{rate:.3f} {units[profile.medium]}" if profile.medium in units else f"net rate {rate:.3f}"
+    return (
+        f"{rate:.3f} {units[profile.medium]}" if profile.medium in units else f"net rate {rate:.3f}"
+    )
 
 
 @click.command()
@@ -145,26 +150,27 @@ def simulate(
     size = whole_number("--size", size, 0, _MAX_SIMULATED_BYTES)
     trials, channels = whole_number("--trials", trials, 1), _channels(wishes.channel, rates)
     profile = wishes.chosen()
-    with simulation_plot(plot, force, str(profile)) as results:
-        with progress("simulating", trials * len(channels)) as advance:
-            results += [
-                simulate_channel(
-                    profile,
-                    channel,
-                    size=size,
-                    trials=trials,
-                    seed=seed,
-                    on_trial=lambda: advance(1),
-                    **wishes.sequencing,
-                )
-                for channel in channels
-            ]
+    with (
+        simulation_plot(plot, force, str(profile)) as results,
+        progress("simulating", trials * len(channels)) as advance,
+    ):
+        options = {"size": size, "trials": trials, "seed": seed, "on_trial": partial(advance, 1)}
+        for channel in channels:
+            results.append(simulate_channel(profile, channel, **wishes.sequencing | options))
     if as_json:
         rows = [asdict(result) for result in results]
         click.echo(json.dumps({"profile": str(profile), "size": size, "results": rows}))
         return
     print_table(
-        ["error rate", "recovered", "95% within", "wrong", "packets lost", "95% within", "predicted"],
+        [
+            "error rate",
+            "recovered",
+            "95% within",
+            "wrong",
+            "packets lost",
+            "95% within",
+            "predicted",
+        ],
         [
             (
                 f"{result.channel.total:.3g}",

@@ -25,7 +25,15 @@ from helberg_stream.cli.options import (
 )
 from helberg_stream.cli.outputs import output_to
 from helberg_stream.cli.recovering import Job, jobs_for, original_name
-from helberg_stream.cli.terminal import FAILED, REPAIRABLE, WHOLE, complain, describe, note, progress
+from helberg_stream.cli.terminal import (
+    FAILED,
+    REPAIRABLE,
+    WHOLE,
+    complain,
+    describe,
+    note,
+    progress,
+)
 from helberg_stream.dna.pool import encode_strands, fasta
 from helberg_stream.errors import HelbergError, ParameterError
 from helberg_stream.stream.encoder import Encoder
@@ -54,7 +62,11 @@ def encode(
 
     State the channel with --deletions and its siblings, and the profile is chosen for it.
     """
-    output, profile, threads = output_name(output, to_stdout), wishes.chosen(), thread_count(threads)
+    output, profile, threads = (
+        output_name(output, to_stdout),
+        wishes.chosen(),
+        thread_count(threads),
+    )
     _refuse_shared_output(names, output, profile.medium != "dna")
     if isinstance(profile, Plan) and not quiet:
         note(f"profile: {profile}")

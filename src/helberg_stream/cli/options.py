@@ -110,8 +110,10 @@ class Wishes:
         planned = self.planned()
         if is_stated and self.parity is None:
             return planned
-        basics = self._basics() | {"code": planned.code}
-        return Profile(**basics, frames=planned.frames if is_stated else None, parity=self._parity())
+        basics: dict[str, Any] = {**self._basics(), "code": planned.code}
+        return Profile(
+            **basics, frames=planned.frames if is_stated else None, parity=self._parity()
+        )
 
     def _basics(self) -> dict[str, Any]:
         return {

@@ -32,8 +32,8 @@ def output_to(
     if name == STANDARD:
         yield _direct(sys.stdout.buffer, force)
     elif path.is_char_device() or path.is_fifo() or (force and path.is_block_device()):
-        with path.open("wb") as file:
-            yield _direct(file, force)
+        with path.open("wb") as device:
+            yield _direct(device, force)
     elif path.is_dir():
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), name)
     elif not in_place and path.exists() and any(path.samefile(file) for file in files):

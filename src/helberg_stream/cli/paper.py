@@ -23,7 +23,9 @@ _MOST_LISTED = 16
 @click.option("--trace", metavar="WORD", help="Put back WORD's deleted symbols, step by step.")
 @click.option("--exact", is_flag=True, help="Also count the code of every residue.")
 @click.option("--tables", is_flag=True, help="Compute the paper's tables of the largest codes.")
-def code(name: str | None, option: str | None, trace: str | None, exact: bool, tables: bool) -> None:
+def code(
+    name: str | None, option: str | None, trace: str | None, exact: bool, tables: bool
+) -> None:
     """Show a code's weights, size, rate and best residue.
 
     \b
@@ -47,12 +49,13 @@ def code(name: str | None, option: str | None, trace: str | None, exact: bool, t
 
 def _facts(code: HelbergCode, exact: bool) -> dict[str, object]:
     best = HelbergCode(code.q, code.d, code.n, code.m)
+    best_size = (code if best == code else best).size
     facts: dict[str, object] = {
         "code": f"C_{code.n}(q={code.q}, d={code.d}, m={_number(code.m)}, r={_number(code.r)})",
         "weights": _listed(code.weights),
         "size": _number(code.size),
         "rate": f"{log2(max(code.size, 1)) / code.n / log2(code.q):.3f}",
-        "best residue found": f"r={_number(best.r)}, of size {_number((code if best == code else best).size)}",
+        "best residue found": f"r={_number(best.r)}, of size {_number(best_size)}",
     }
     if exact:
         size, residues = largest_codes(code.q, code.d, code.n)

@@ -42,7 +42,8 @@ def simulation_plot(name: str | None, force: bool, title: str) -> Iterator[list[
             ),
         ):
             axes.plot(rates, shares, "o-", label=label)
-            axes.fill_between(rates, *zip(*intervals, strict=True), alpha=0.2)
+            lows, highs = zip(*intervals, strict=True)
+            axes.fill_between(rates, lows, highs, alpha=0.2)
         axes.plot(rates, [r.predicted_packet_loss for r in results], "kx:", label="predicted loss")
         axes.set(xlabel="errors a symbol", ylabel="share, with 95% interval")
         axes.set_title(title, fontsize="medium", parse_math=False)

@@ -82,6 +82,8 @@ class Job:
         rewrite: bool = False,
         tap: Callable[[bytes], None] = lambda _: None,
     ) -> Iterator[Recovery]:
+        current = self.names[0]
+
         def tapped(name: str) -> Iterator[bytes]:
             nonlocal current
             current = name
@@ -89,7 +91,6 @@ class Job:
                 tap(block)
                 yield block
 
-        current = self.names[0]
         with (
             progress(self.name, total_size(self.names), not self.quiet) as advance,
             warnings.catch_warnings(action="always"),

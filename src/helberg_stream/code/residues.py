@@ -52,7 +52,7 @@ def best_residue(q: int, d: int, n: int, m: int) -> int:
 
 def _field_bytes(q: int, n: int) -> int:
     """Return the bytes that hold the size of any code, which is at most q ** (n - 1)."""
-    return 4 * -(-(q ** max(n - 1, 0)).bit_length() // 32)
+    return 4 * -(-int(q ** max(n - 1, 0)).bit_length() // 32)
 
 
 def _countable(q: int, n: int, m: int) -> bool:

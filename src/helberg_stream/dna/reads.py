@@ -130,7 +130,7 @@ class ReadDecoder:
                 raise FormatError("no strand of a pool's descriptor was found in the reads")
             lacking = max(FRAGMENTS.data_packets - found, 1)
             raise DecodeError(
-                f"found {found} strands of the pool's descriptor; at least {lacking} more are needed"
+                f"found {found} strands of the descriptor; at least {lacking} more are needed"
             )
         main, *others = sorted(self._pools.values(), key=lambda pair: -pair[1].reads)
         if others and 4 * others[0][1].reads > main[1].reads:
@@ -145,8 +145,14 @@ class ReadDecoder:
             )
         parts: list[bytes | memoryview] = []
         for number, shape in enumerate(harvest.shapes):
-            offset, last, store = pool.offset(number), number + 1 == pool.groups, harvest.store(number)
-            descriptor = Descriptor(pool.layout, shape, offset, last, 1, pool.tag + number, pool.tag)
+            offset, last, store = (
+                pool.offset(number),
+                number + 1 == pool.groups,
+                harvest.store(number),
+            )
+            descriptor = Descriptor(
+                pool.layout, shape, offset, last, 1, pool.tag + number, pool.tag
+            )
             group = recover(store, shape, offset, last)
             outcome = Outcome(descriptor, store, group, harvest.mended if last else 0)
             for stretch in self._ledger.enter(outcome, closes=True):

@@ -2,6 +2,16 @@
 
 import cython
 from cython import p_const_uchar
+from cython.cimports.helberg_stream.kernels.alignment import (
+    EDIT_PENALTY,
+    END_BONUS,
+    MOST_DROP,
+    MOST_EDITS,
+    NO_BASE,
+    NOWHERE,
+    Extent,
+    Votes,
+)
 from cython.cimports.helberg_stream.kernels.memory import Memory
 
 _ANCHOR = 10

@@ -10,14 +10,21 @@ import cython
 from cython import p_const_uchar
 from cython.cimports.helberg_stream.kernels import vector
 from cython.cimports.helberg_stream.kernels.alignment import Aligner
+from cython.cimports.helberg_stream.kernels.clusters import (
+    LEAST_LIKENESS,
+    LONGEST_READ,
+    MOST_READS,
+    MOST_TRIES,
+    Sample,
+)
 from cython.cimports.libc.stdint import uint32_t, uint64_t
 
 
 class Clusters:
     """`members` has a list of reads for each cluster, all in the orientation of its first.
 
-    `loose` joins reads with more errors or less overlap. It is slower on a large pool, and may join different
-    strands of a code with few words.
+    `loose` joins reads with more errors or less overlap. It is slower on a large pool, and may
+    join different strands of a code with few words.
     """
 
     def __init__(self, members: list[list[bytes]], loose: bool = False) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import cython
 from cython import p_uchar, size_t
 from cython.cimports.cpython.bytes import PyBytes_FromStringAndSize
+from cython.cimports.helberg_stream.kernels.copying import Span, advise_huge_pages
 from cython.cimports.helberg_stream.kernels.memory import Memory
 from cython.cimports.libc.string import memcpy
 

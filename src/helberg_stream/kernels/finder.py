@@ -8,6 +8,19 @@ shallowest survives the most deletions, the deepest the most stray symbols.
 import cython
 from cython import p_const_uchar
 from cython.cimports.helberg_stream.kernels import vector
+from cython.cimports.helberg_stream.kernels.finder import (
+    BITS,
+    BYTES,
+    CELL,
+    DEPTHS,
+    MOST_NOTES,
+    MOST_RECORD_BYTES,
+    NO_RECORD,
+    RING,
+    TEXT,
+    WAIT,
+    Track,
+)
 from cython.cimports.helberg_stream.kernels.memory import Memory
 from cython.cimports.libc.stdint import int64_t, uint32_t, uint64_t
 from cython.cimports.libc.string import memcpy
@@ -207,7 +220,9 @@ class DescriptorFinder:
                 value = value << 4 | track.runs[(track.scanned + 2 * number + i) % RING] & 15
         else:
             for i in range(8):
-                is_long: cython.bint = track.runs[(track.scanned + 8 * number + i) % RING] > threshold
+                is_long: cython.bint = (
+                    track.runs[(track.scanned + 8 * number + i) % RING] > threshold
+                )
                 value = value << 1 | is_long
         return value
 

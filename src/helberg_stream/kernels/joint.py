@@ -8,6 +8,12 @@ then allows few places for the last one, and those that all lanes allow are look
 import cython
 from cython import p_const_uchar
 from cython.cimports.helberg_stream.kernels import vector
+from cython.cimports.helberg_stream.kernels.joint import (
+    DELETION,
+    INSERTION,
+    MOST_EDITS,
+    SUBSTITUTION,
+)
 from cython.cimports.helberg_stream.kernels.lanes import Candidates, Edits
 from cython.cimports.helberg_stream.kernels.systematic import SystematicLanes
 from cython.cimports.libc.stdint import int16_t, int64_t, uint64_t
@@ -125,7 +131,9 @@ class JointLanes(SystematicLanes):
         """Put an edit on the path, and work out the `rests` and `sums` that follow from it."""
         kind, self.path[depth].at = self.path[depth].kind, at
         for lane in range(8):
-            self.rests[depth + 1][lane] = self.rests[depth][lane] - self.gain(kind, at, weight, lane)
+            self.rests[depth + 1][lane] = self.rests[depth][lane] - self.gain(
+                kind, at, weight, lane
+            )
         if kind == INSERTION:
             weight = 0
         elif self.is_forced(at):
@@ -151,7 +159,9 @@ class JointLanes(SystematicLanes):
         while allowed:
             start = vector.count_ones(~allowed & (allowed - 1)) << self.zone_bits
             allowed &= allowed - 1
-            for at in range(max(start, first), min(start + (1 << self.zone_bits), self.places(kind))):
+            for at in range(
+                max(start, first), min(start + (1 << self.zone_bits), self.places(kind))
+            ):
                 self.undo(depth, at, at + 1 + shift)
                 self.complete()
 

@@ -2,6 +2,7 @@
 
 import cython
 from cython import p_const_uchar, p_uchar
+from cython.cimports.helberg_stream.kernels.lanes import MAX_LANES, Candidates, Edits
 from cython.cimports.helberg_stream.kernels.memory import Memory
 from cython.cimports.libc.stdint import int64_t
 

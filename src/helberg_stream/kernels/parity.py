@@ -10,6 +10,7 @@ import cython
 from cython import p_const_uchar, p_uchar, size_t
 from cython.cimports.helberg_stream.kernels import vector
 from cython.cimports.helberg_stream.kernels.memory import Memory
+from cython.cimports.helberg_stream.kernels.parity import logarithm, power, products
 from cython.cimports.libc.stdint import int32_t, int64_t, uint16_t
 from cython.cimports.libc.string import memcpy, memset
 

@@ -11,6 +11,7 @@ cdef enum:
     GLANCE_WORK = 1 << 16
     MOST_SPREAD = 30
     MOST_MISSES = 8
+    LONGEST_FRAME = 4200
 
 
 cdef struct Progress:
@@ -23,6 +24,7 @@ cdef struct Progress:
     double pace  # symbols received for each one sent
     int64_t search_work, sweep_work, earned_until
     int64_t mended, last_end
+    int64_t strays, last_stray
 
 
 cdef class PacketReader:
@@ -34,6 +36,7 @@ cdef class PacketReader:
     cdef int64_t size
     cdef Progress at
     cdef readonly int64_t mended
+    cdef readonly int64_t strays  # frames since the last packet that belong to none
     cdef readonly int64_t work  # all steps spent on searches
 
     cdef void take(self, bytes symbols)

@@ -8,6 +8,14 @@ the input is cut up changes nothing. What lies nearer the end can be peeked at.
 
 import cython
 from cython.cimports.helberg_stream.kernels.packets import PacketCodec
+from cython.cimports.helberg_stream.kernels.reader import (
+    GLANCE_WORK,
+    LONGEST_FRAME,
+    MOST_MISSES,
+    MOST_SAVED_WORK,
+    MOST_SPREAD,
+    WORK_PER_SYMBOL,
+)
 from cython.cimports.helberg_stream.kernels.search import PacketSearch
 from cython.cimports.helberg_stream.kernels.store import PacketStore
 from cython.cimports.libc.stdint import int64_t
@@ -27,7 +35,7 @@ class PacketReader:
         self.codec, self.search = codec, PacketSearch(codec)
         self.spacing, self.descriptor_length = spacing, descriptor_length
         self.reach = reach_of(codec.frames, codec.lanes.d)
-        self.buffer = b""
+        self.buffer, self.mended, self.strays, self.work = b"", 0, 0, 0
         self.at.expected, self.at.spread = start, MOST_SPREAD if start else 2
         self.at.pace = 1.0
         self.at.search_work = self.at.sweep_work = MOST_SAVED_WORK
@@ -40,7 +48,7 @@ class PacketReader:
         with cython.nogil:
             while self.advance(final):
                 store.keep(self.codec, self.guesses)
-        self.mended = self.at.mended
+        self.mended, self.strays = self.at.mended, self.at.strays
 
     def read(self, symbols: bytes, final: cython.bint = False) -> list[tuple[int, bytes, int]]:
         """Read on, and peek at the end. Return the index, payload and guesses of each packet.
@@ -79,6 +87,7 @@ class PacketReader:
         self.at.expected -= dropped
         self.at.earned_until -= dropped
         self.at.last_end -= dropped
+        self.at.last_stray -= dropped
 
     def advance(self, to_the_end: cython.bint) -> cython.bint:
         """Find the next packet and leave it in the codec, or return False for lack of symbols."""
@@ -106,6 +115,9 @@ class PacketReader:
                     self.expect_after(end, at.spread + 2 + (length >> 7))
                     at.expected = max(at.expected, start + 1 - at.spread)
             elif not found and self.is_plain_separator(start):
+                # Noise has look-alikes too, but far apart.
+                at.strays += start - at.last_stray <= LONGEST_FRAME
+                at.last_stray = start
                 is_due: cython.bint = -at.spread <= start - at.expected <= at.spread
                 found = not (is_due and at.misses < MOST_MISSES) and self.search_near(start, 0)
             if found:
@@ -157,6 +169,7 @@ class PacketReader:
         # The end may be a little out, so the sweep starts before it, but past this packet's start.
         at.cursor = max(end - min(self.codec.lanes.d + 2, length >> 2), at.cursor + 1)
         at.index, at.last_end, at.misses, at.fresh = self.codec.index, end, 0, True
+        at.strays = 0
         self.expect_after(end, 2)
 
     def expect_after(self, end: int64_t, spread: cython.int) -> None:

@@ -11,6 +11,19 @@ from cython import p_const_uchar, p_uchar
 from cython.cimports.helberg_stream.kernels.lanes import Edits
 from cython.cimports.helberg_stream.kernels.memory import Memory
 from cython.cimports.helberg_stream.kernels.packets import PacketCodec
+from cython.cimports.helberg_stream.kernels.search import (
+    BAND,
+    BAND_EARLY,
+    DELETION_COST,
+    MOST_LENGTHS,
+    OTHER_COST,
+    UNREACHABLE,
+    WIDEST,
+    Choice,
+    Kind,
+    Listed,
+    Place,
+)
 from cython.cimports.libc.stdint import int64_t
 from cython.cimports.libc.string import memset
 

@@ -4,6 +4,7 @@ import cython
 from cython import p_const_uchar, p_uchar
 from cython.cimports.helberg_stream.kernels.packets import PacketCodec
 from cython.cimports.helberg_stream.kernels.search import WIDEST, PacketSearch
+from cython.cimports.helberg_stream.kernels.strands import LONGEST_RUN, MOST_LOST
 from cython.cimports.libc.stdint import int64_t
 
 DEEP_WORK = 1 << 17
@@ -74,6 +75,7 @@ def write_strand(
 class StrandReader:
     def __init__(self, codec: PacketCodec) -> None:
         self.codec, self.search = codec, PacketSearch(codec, True)
+        self.work = 0
         self.symbol_of_base = bytes([0, 1, 2, codec.lanes.top]).ljust(256, b"\0")
 
     def read(self, bases: bytes, work: int64_t) -> tuple[int, int, bytes, int, int] | None:

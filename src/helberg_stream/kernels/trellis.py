@@ -10,6 +10,7 @@ from cython import p_const_uchar, p_uchar
 from cython.cimports.helberg_stream.kernels import vector
 from cython.cimports.helberg_stream.kernels.bits import get_bits, put_bits
 from cython.cimports.helberg_stream.kernels.lanes import Candidates, Edits, Lanes
+from cython.cimports.helberg_stream.kernels.trellis import MOST_RANKS
 from cython.cimports.libc.stdint import int32_t, int64_t, uint64_t
 from cython.cimports.libc.string import memset
 

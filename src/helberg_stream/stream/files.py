@@ -1,8 +1,8 @@
 """File objects, after the model of lzma.open."""
 
-import builtins
 import io
 import os
+from pathlib import Path
 from typing import IO, Any, BinaryIO, Literal, TextIO, cast, overload
 
 from helberg_stream.errors import refuse
@@ -64,7 +64,7 @@ def open(
     coder = Decoder(threads=threads) if "r" in mode else Encoder(profile, threads=threads)
     is_path = isinstance(file, str | bytes | os.PathLike)
     if isinstance(file, str | bytes | os.PathLike):
-        file = builtins.open(file, mode[0] + "b")  # noqa: SIM115
+        file = Path(os.fsdecode(file)).open(mode[0] + "b")  # noqa: SIM115
     elif not hasattr(file, "read" if "r" in mode else "write"):
         raise TypeError(f"file must be a path or a binary file object, not {type(file).__name__}")
     binary: Any

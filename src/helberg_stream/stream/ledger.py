@@ -82,8 +82,8 @@ class Ledger:
             self.stop(FormatError("no stream was found in the input"))
         elif not self.complete:
             self._lose(None, "the stream breaks off")
-        elif inside_descriptor:
-            self._lose(None, "a later stream breaks off in its first descriptor")
+        elif inside_descriptor or self._outcome.is_followed_by_frames:
+            self._lose(None, "a later stream is damaged past recognition")
 
     def _open(self, outcome: Outcome) -> Iterator[Stretch]:
         descriptor, before = outcome.descriptor, self._outcome and self._outcome.descriptor

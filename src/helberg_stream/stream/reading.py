@@ -19,6 +19,14 @@ class Outcome:
     store: PacketStore
     group: Group | None = None
     mended: int = 0
+    strays: int = 0
+    """The frames after the last packet found."""
+
+    @property
+    def is_followed_by_frames(self) -> bool:
+        """Tell whether a later stream shows. Only whole bytes make separators plain enough."""
+        layout = self.descriptor.layout
+        return layout.medium.top > 127 and self.store.doubts[-1] > 0 and self.strays > layout.frames
 
 
 class GroupReader:
@@ -37,7 +45,7 @@ class GroupReader:
             packets.fill(store, descriptor.layout.medium.unpack(raw), False)
         if final:
             packets.fill(store, b"", True)
-        outcome.mended = packets.mended
+        outcome.mended, outcome.strays = packets.mended, packets.strays
         if not outcome.group and (final or store.found >= self._wanted):
             outcome.group = recover(store, shape, descriptor.offset, descriptor.last)
             # If the digest is wrong, wait for twice the spare packets: each try is costly.

@@ -1,1 +1,1 @@
-"""The stored format, as docs/format.md specifies it: profile, media, packets, groups, descriptor."""
+"""The stored format, as docs/format.md specifies it."""

@@ -54,7 +54,9 @@ class Runs:
 def _runs_of_bytes(medium: Medium, short: int, long: int) -> list[bytes]:
     """Return the runs that stand for each byte."""
     if medium.name == "bytes":
-        high, low = ([bytes([(base + i) ^ BYTE_MASK]) * short for i in range(16)] for base in _BASES)
+        high, low = (
+            [bytes([(base + i) ^ BYTE_MASK]) * short for i in range(16)] for base in _BASES
+        )
     else:
         symbols = bytes([medium.top]), b"\0"
         high = low = [

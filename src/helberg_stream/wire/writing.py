@@ -87,7 +87,9 @@ def _blocks(descriptor: Descriptor) -> list[bytes]:
     """Return the copy of the descriptor before each stretch of packets, and the closing one."""
     layout, count, runs = descriptor.layout, descriptor.shape.packets, Runs(descriptor.layout)
     early, late = (runs.block(descriptor.record, late) for late in (False, True))
-    blocks = [late if 2 * first >= count else early for first in range(0, count, descriptor.spacing)]
+    blocks = [
+        late if 2 * first >= count else early for first in range(0, count, descriptor.spacing)
+    ]
     # This lets a reader settle the last packet without waiting for the next group.
     closing = runs.lengthened(late, max(3 * reach_of(layout.frames, layout.code.d), len(late)))
     others = count * layout.packet_length + sum(map(len, blocks))

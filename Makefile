@@ -1,0 +1,49 @@
+# Each target sets up what it needs in .venv. It takes Python 3.11 or later and a C compiler.
+
+PYTHON ?= python3
+BIN := .venv/bin
+KERNELS := $(wildcard $(addprefix src/helberg_stream/kernels/*.,py pxd h))
+FUZZ_SEEDS ?= 1000
+
+.PHONY: demo test lint bench bench-rates fuzz clean
+
+demo: .venv/.built
+	@$(BIN)/helberg-stream demo
+
+test: .venv/.tools .venv/.built
+	$(BIN)/pytest
+
+lint: .venv/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
+
+bench: .venv/.tools .venv/.built
+	$(BIN)/python -m compileall -q src
+	$(BIN)/python benchmarks/speed.py
+
+bench-rates: .venv/.tools .venv/.built
+	$(BIN)/python benchmarks/rates.py docs/rates.png
+
+# Builds a copy with AddressSanitizer. Python's own allocator would hide small overruns from it.
+fuzz: .venv/.tools
+	CC=gcc CFLAGS="-O1 -g -fwrapv -fsanitize=address,undefined -fno-sanitize-recover=all" \
+	$(BIN)/python setup.py -q build --build-base build/fuzz --build-lib build/fuzz/lib
+	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=build/fuzz/lib \
+	FUZZ_SEEDS=$(FUZZ_SEEDS) $(BIN)/pytest -q --capture=sys tests/test_fuzz.py tests/kernels
+
+clean:
+	rm -rf .venv build dist src/*.egg-info src/helberg_stream/kernels/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.built: pyproject.toml setup.py $(KERNELS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/.tools: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	@touch $@ .venv/.built
