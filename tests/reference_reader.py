@@ -229,12 +229,17 @@ def read_pool(fasta):
     assert {found_tag for found_tag, _, _ in fragments} == {0x48444E00 + tag % 256}
     offsets = [length * group // groups for group in range(groups + 1)]
     counts = [-(-(b - a + 32) // packets.size) + parity for a, b in itertools.pairwise(offsets)]
+    top = packets.q**packets.lanes - 1
     rest, output, previous = iter(strands[-sum(counts) :]), b"", bytes(16)
     for group, count in enumerate(counts):
-        found = [packets.read(next(rest)) for _ in range(count)]
+        found = [packets.read([min(s, top) for s in next(rest)]) for _ in range(count)]
         assert [each[:2] for each in found] == [((tag + group) % 2**32, i) for i in range(count)]
         size, last = offsets[group + 1] - offsets[group], group + 1 == groups
         shards = [payload for _, _, payload in found]
         data, previous = open_group(shards, parity, size, previous, offsets[group], last)
         output += data
     return output
+
+
+def read(blob, medium):
+    return read_pool(blob) if medium == "dna" else read_stream(blob, medium)

@@ -34,13 +34,13 @@ class Result:
 def simulate(
     profile: Profile,
     channel: Channel,
-    *,
     size: int,
     trials: int,
     seed: int,
+    on_trial: Callable[[], None] = lambda: None,
+    *,
     dropout: float = 0.0,
     depth: float = 1.0,
-    on_trial: Callable[[], None] = lambda: None,
 ) -> Result:
     """Send `size` random bytes `trials` times. `dropout` and `depth` are for DNA."""
     random = Random(seed)

@@ -154,9 +154,11 @@ def simulate(
         simulation_plot(plot, force, str(profile)) as results,
         progress("simulating", trials * len(channels)) as advance,
     ):
-        options = {"size": size, "trials": trials, "seed": seed, "on_trial": partial(advance, 1)}
         for channel in channels:
-            results.append(simulate_channel(profile, channel, **wishes.sequencing | options))
+            result = simulate_channel(
+                profile, channel, size, trials, seed, partial(advance, 1), **wishes.sequencing
+            )
+            results.append(result)
     if as_json:
         rows = [asdict(result) for result in results]
         click.echo(json.dumps({"profile": str(profile), "size": size, "results": rows}))

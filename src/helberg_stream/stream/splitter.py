@@ -62,29 +62,30 @@ class Splitter:
         return self._finder.unfinished_start() >= self._descriptor_end
 
     def _split_slice(self, raw: memoryview) -> Iterator[Segment]:
-        slice_start, handed = self.position, 0
         self._history.append(raw)
+        self._unread.append(raw)
         for start, end, medium, late, record in self._finder.feed(raw):
             if start < self._descriptor_end:  # the same one, through another noise filter
                 continue
             if record == self._record and not self._starts_over(late):
                 self._seen_late |= late
             elif self._is_next(descriptor := Descriptor.parse(record, medium), late):
-                self._unread.append(raw[handed : end - slice_start])
-                handed = max(end - slice_start, handed)
+                unread = self._unread.pop()
+                cut = max(len(unread) - (self.position - end), 0)
+                self._unread.append(unread[:cut])
                 if self._reader:
                     yield self._segment(closes=True)
                 lead_in = self._history.between(self._descriptor_end, end)
-                self._reader, self._unread = GroupReader(descriptor, lead_in), []
+                self._reader, self._unread = GroupReader(descriptor, lead_in), [unread[cut:]]
                 self._record, self._seen_late = record, late
             else:
                 continue
             self._descriptor_end = end
-        if self._reader:
-            self._unread.append(raw[handed:])
-        elif self.position > MAX_LEADING_JUNK:
-            raise FormatError(f"no stream starts in the first {MAX_LEADING_JUNK >> 20} MiB")
         self._history.forget(max(self._descriptor_end, self.position - _MAX_HISTORY))
+        if not self._reader:
+            self._unread.clear()
+            if self.position > MAX_LEADING_JUNK:
+                raise FormatError(f"no stream starts in the first {MAX_LEADING_JUNK >> 20} MiB")
 
     def _starts_over(self, late: bool) -> bool:
         """Tell whether the current descriptor opens a second copy of a one-group stream."""

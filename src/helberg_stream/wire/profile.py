@@ -27,7 +27,7 @@ class Profile:
     `alphabet` is for text; `strand_length` and `primers` (forward, reverse) are for DNA.
 
     >>> str(Profile(HelbergCode(q=2, d=2, n=32), parity=0.25))
-    'bytes,q=2,d=2,n=32,r=1576190,parity=0.25,frames=20,check=4'
+    'bytes,q=2,d=2,n=32,r=1576235,parity=0.25,frames=20,check=4'
     """
 
     code: HelbergCode

@@ -1,0 +1,68 @@
+"""Stored files must open in every release, and docs/format.md must suffice to read them."""
+
+from pathlib import Path
+
+import pytest
+import reference_reader
+from helpers import noise
+
+import helberg_stream as hs
+
+FIXTURES = Path(__file__).parent / "fixtures"
+ORIGINAL = (FIXTURES / "original.bin").read_bytes()
+MESSAGES = [ORIGINAL[:32], b"", ORIGINAL]
+
+
+def fixtures(*patterns):
+    paths = sorted(path for pattern in patterns for path in FIXTURES.glob(pattern))
+    assert paths
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.name)
+
+
+@fixtures("clean-*", "damaged-*")
+def test_stored_files_open(path):
+    data, report = hs.salvage(path.read_bytes())
+    assert (data, report.error) == (ORIGINAL, None)
+    is_clean = not report.symbols_mended and not report.packets_lost
+    assert is_clean == path.name.startswith("clean")
+
+
+@fixtures("lost-*")
+def test_lost_files_stay_errors(path):
+    with pytest.raises(hs.DecodeError):
+        hs.decode(path.read_bytes())
+
+
+@fixtures("messages-*")
+def test_stored_messages_open(path):
+    expected = [MESSAGES[0], hs.Gap(1), MESSAGES[2]] if "lost" in path.name else MESSAGES
+    assert hs.MessageDecoder(path.name.split("-")[1]).decode(path.read_bytes()) == expected
+
+
+@fixtures("clean-*")
+def test_the_reference_reader_opens_stored_files(path):
+    assert reference_reader.read(path.read_bytes(), path.name.split("-")[1]) == ORIGINAL
+
+
+@pytest.mark.parametrize(
+    ("profile", "size"),
+    [
+        ("bytes", 0),
+        ("bytes", 20_000),
+        ("bytes,q=2,d=1,n=15,frames=1", 40_000),
+        ("bytes,q=2,d=1,n=5", 100),
+        ("bytes,q=5,d=2,n=12,check=7", 100),
+        ("bits,q=2,d=2,n=64,burst=999", 100),
+        ("text,q=2,d=1,n=100,m=500,alphabet=0123456789", 999),
+        ("dna,strand_length=60", 34_000),
+    ],
+)
+def test_the_reference_reader_opens_what_is_written_today(profile, size):
+    blob = hs.encode(noise(size), profile)
+    assert reference_reader.read(blob, profile.split(",")[0]) == noise(size)
+
+
+def test_the_reference_reader_opens_messages():
+    today = b"".join(map(hs.MessageEncoder().encode, MESSAGES))
+    stored = (FIXTURES / "messages-bytes-default.bin").read_bytes()
+    assert reference_reader.read_messages(today + stored) == MESSAGES * 2
