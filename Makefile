@@ -45,5 +45,5 @@ $(BIN)/python:
 	@touch $@
 
 .venv/.tools: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev,serial,dna,plot]"
 	@touch $@ .venv/.built

@@ -1,11 +1,9 @@
 """Seeded data and damage that the tests share."""
 
-from dataclasses import replace
 from random import Random
 
 import helberg_stream as hs
 from helberg_stream.kernels.finder import DescriptorFinder
-from helberg_stream.wire.descriptor import Descriptor
 from helberg_stream.wire.profile import layout_of
 from helberg_stream.wire.records import DESCRIPTOR, SYNC
 from helberg_stream.wire.runs import Runs
@@ -54,7 +52,3 @@ def forged_block(code=None, **changes):
     fields = DESCRIPTOR.parse(first_record(hs.encode(b"data")))
     fields["code"].update(code or {})
     return block_for(DESCRIPTOR.build(fields | {"stream": fields.tag} | changes))
-
-
-def descriptor_of(blob, **changes):
-    return replace(Descriptor.parse(first_record(blob), "bytes"), **changes)

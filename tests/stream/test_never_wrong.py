@@ -162,8 +162,9 @@ def test_a_malformed_descriptor_is_refused(record):
         hs.decode(block_for(record))
 
 
-def test_many_descriptors_cannot_claim_without_end():
-    blocks = [forged_block(offset=n << 21, length=1 << 21, last=False) for n in range(300)]
+@pytest.mark.parametrize(("length", "count"), [(1 << 21, 150), (1, 1100)])
+def test_many_descriptors_cannot_claim_without_end(length, count):
+    blocks = [forged_block(offset=n * length, length=length, last=False) for n in range(count)]
     data, report = hs.salvage(b"".join(blocks))
     assert "far more data" in report.error
     assert len(data) < 270 << 20

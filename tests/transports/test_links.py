@@ -5,6 +5,7 @@ import os
 import select
 import socket
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
 from random import Random
 
@@ -192,6 +193,15 @@ def test_blocking_sockets_through_a_relay():
         assert_accounts_for_all(list(receiver))
     thread.join()
     assert receiver.messages_delivered > 260
+
+
+def test_several_threads_may_send():
+    near, far = tcp_pair()
+    with SocketLink(near) as sender, SocketLink(far) as receiver, ThreadPoolExecutor(4) as pool:
+        far.settimeout(60)
+        messages = [message * 50 for message in MESSAGES]
+        pool.map(sender.send, messages)
+        assert {receiver.receive() for _ in messages} == set(messages)
 
 
 @pytest.fixture

@@ -14,7 +14,8 @@ Stretch = bytes | memoryview | int
 # A few bytes of descriptor can claim any loss, so losses may not outgrow the input by far.
 FREE_LOSS = 1 << 28
 LOSS_PER_INPUT_BYTE = 16
-_LOSS_FOR_NEW_CODE = 1 << 24  # about as much work as building its codebook
+# A lost group counts for at least this much, for the work of its search and its codebook.
+_LOSS_FOR_GROUP, _LOSS_FOR_NEW_CODE = 1 << 18, 1 << 24
 
 
 class Ledger:
@@ -105,7 +106,8 @@ class Ledger:
     def _give_up(self, outcome: Outcome) -> Iterator[Stretch]:
         descriptor = outcome.descriptor
         shape, found = descriptor.shape, outcome.store.found
-        self._claim((shape.packets - found) * shape.size + _LOSS_FOR_NEW_CODE * self._code_changed)
+        least = _LOSS_FOR_NEW_CODE if self._code_changed else _LOSS_FOR_GROUP
+        self._claim(max((shape.packets - found) * shape.size, least))
         reason = f"a group has {found:,} of the {shape.data_packets:,} packets that it needs"
         if found >= shape.data_packets:
             reason = "a group does not match its digest"

@@ -4,6 +4,7 @@ import os
 from collections import deque
 from dataclasses import dataclass
 from hashlib import sha256
+from threading import Lock
 
 from helberg_stream.errors import refuse, whole_number
 from helberg_stream.kernels.reader import PacketReader
@@ -102,6 +103,7 @@ class MessageDecoder:
     def __init__(self, profile: Profile | str | None = None) -> None:
         self._format = _Format(profile)
         self._reader = PacketReader(self._format.codec)
+        self._lock = Lock()  # The reader's memory is unsafe with two threads in it.
         # Only a message that has passed its digest moves these on.
         self._session: int | None = None
         self._due = 0  # the serial of the next message
@@ -127,17 +129,21 @@ class MessageDecoder:
         data, medium = bytes_of(data), self._format.layout.medium
         events: list[bytes | Gap] = []
         for at in range(0, len(data), _SLICE):
-            for packet in self._reader.read(medium.unpack(data[at : at + _SLICE])):
-                events += self._take(*packet)
+            events += self._read(medium.unpack(data[at : at + _SLICE]), final=False)
         return events
 
     def finish(self) -> list[bytes | Gap]:
         """End the input. Return what only a last effort recovers, and a Gap for the rest."""
-        events = [event for packet in self._reader.read(b"", True) for event in self._take(*packet)]
+        events = self._read(b"", final=True)
         count = self._unfinished(None)
         self._due = max([self._due, *(p.serial + 1 for p in self._partials_of(self._session))])
         self._partial.clear()
         return events + self._gap(count)
+
+    def _read(self, symbols: bytes, final: bool) -> list[bytes | Gap]:
+        with self._lock:
+            packets = self._reader.read(symbols, final)
+            return [event for packet in packets for event in self._take(*packet)]
 
     def _take(self, index: int, payload: bytes, guesses: int) -> list[bytes | Gap]:
         header = payload[:_HEADER_BYTES]

@@ -7,7 +7,7 @@ from helberg_stream.errors import FormatError
 from helberg_stream.kernels.finder import DescriptorFinder
 from helberg_stream.stream.history import History
 from helberg_stream.stream.reading import GroupReader
-from helberg_stream.wire.descriptor import Descriptor
+from helberg_stream.wire.descriptor import Record
 from helberg_stream.wire.records import SYNC
 
 MAX_LEADING_JUNK = 1 << 26
@@ -69,7 +69,8 @@ class Splitter:
                 continue
             if record == self._record and not self._starts_over(late):
                 self._seen_late |= late
-            elif self._is_next(descriptor := Descriptor.parse(record, medium), late):
+            elif self._is_next(parsed := Record(record), late):
+                descriptor = parsed.descriptor(medium)
                 unread = self._unread.pop()
                 cut = max(len(unread) - (self.position - end), 0)
                 self._unread.append(unread[:cut])
@@ -93,17 +94,17 @@ class Splitter:
         current = self._reader.descriptor
         return current.last and not current.offset and self._seen_late and not late
 
-    def _is_next(self, descriptor: Descriptor, late: bool) -> bool:
+    def _is_next(self, record: Record, late: bool) -> bool:
         """Tell a group's first descriptor from a repeated or stray one."""
         if not self._reader:
             return True
         current = self._reader.descriptor
-        opens_stream = not descriptor.offset and not late
-        if descriptor.stream != current.stream:
+        opens_stream = not record.offset and not late
+        if record.stream != current.stream:
             return current.last or opens_stream
         if current.last and (self._seen_late or opens_stream):
             return True
-        return descriptor.offset > current.offset
+        return record.offset > current.offset
 
     def _segment(self, closes: bool) -> Segment:
         assert self._reader

@@ -5,6 +5,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import suppress
+from threading import Lock
 from typing import TYPE_CHECKING, Self
 
 from helberg_stream.stream.buffers import Buffer
@@ -19,7 +20,19 @@ _POLL_SECONDS = 0.001
 
 
 class _BlockingLink(Link, ABC):
-    """One thread may send while another receives."""
+    """Any threads may send while one receives."""
+
+    def __init__(self, profile: Profile | str | None) -> None:
+        super().__init__(profile)
+        self._sending = Lock()
+
+    def send(self, message: Buffer) -> None:
+        """A time-out may leave a part of the message sent, which the receiver skips."""
+        with self._sending:
+            self._write(self._encoder.encode(message))
+
+    @abstractmethod
+    def _write(self, data: bytes) -> None: ...
 
     @abstractmethod
     def receive(self) -> bytes | Gap: ...
@@ -46,8 +59,8 @@ class SocketLink(_BlockingLink):
         super().__init__(profile)
         self._socket = sock
 
-    def send(self, message: Buffer) -> None:
-        self._socket.sendall(self._encoder.encode(message))
+    def _write(self, data: bytes) -> None:
+        self._socket.sendall(data)
 
     def receive(self) -> bytes | Gap:
         """Return the next message or gap. Raise EOFError once the other end has closed.
@@ -69,11 +82,9 @@ class SerialLink(_BlockingLink):
         super().__init__(profile)
         self._port = port
 
-    def send(self, message: Buffer) -> None:
-        """A write time-out may leave a part of the message sent, which the receiver skips."""
-        unsent = self._encoder.encode(message)
+    def _write(self, data: bytes) -> None:
         # With a write_timeout of 0, a port takes only what fits in its buffer.
-        while unsent := unsent[self._port.write(unsent) :]:
+        while data := data[self._port.write(data) :]:
             time.sleep(_POLL_SECONDS)
 
     def receive(self) -> bytes | Gap:

@@ -54,21 +54,30 @@ class Descriptor:
         }
         return bytes(records.DESCRIPTOR.build(fields))
 
-    @staticmethod
-    def parse(record: bytes, medium: str) -> "Descriptor":
-        with understood(record):
-            fields = records.DESCRIPTOR.parse(record)
+
+class Record:
+    """A stored descriptor. Its place is known at once; its code may be costly to set up."""
+
+    def __init__(self, stored: bytes) -> None:
+        with understood(stored):
+            self._stored, self._fields = stored, records.DESCRIPTOR.parse(stored)
+        self.offset: int = self._fields.offset
+        self.stream: int = self._fields.stream if self.offset else self._fields.tag
+
+    def descriptor(self, medium: str) -> Descriptor:
+        fields = self._fields
+        with understood(self._stored):
             layout = parse_layout(fields, medium, fields.alphabet or None)
             descriptor = Descriptor(
                 layout,
                 checked_shape(fields.length, fields.parity, layout),
-                whole_number("a group's offset", fields.offset, 0, 1 << 62),
+                whole_number("a group's offset", self.offset, 0, 1 << 62),
                 fields.last,
                 whole_number("the spacing", fields.spacing, 1, MAX_POINTS),
                 fields.tag,
-                fields.stream if fields.offset else fields.tag,
+                self.stream,
             )
-        vars(descriptor)["record"] = record  # which saves building it again
+        vars(descriptor)["record"] = self._stored  # which saves building it again
         return descriptor
 
 
