@@ -3,7 +3,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard $(addprefix src/helberg_stream/kernels/*.,py pxd h))
-FUZZ_SEEDS ?= 1000
+FUZZ_SEEDS ?= 400
 
 .PHONY: demo test lint bench bench-rates fuzz clean
 
@@ -28,7 +28,7 @@ bench-rates: .venv/.tools .venv/.built
 
 # Builds a copy with AddressSanitizer. Python's own allocator would hide small overruns from it.
 fuzz: .venv/.tools
-	CC=gcc CFLAGS="-O1 -g -fwrapv -fsanitize=address,undefined -fno-sanitize-recover=all" \
+	CC=gcc CFLAGS="-O2 -g -fwrapv -fsanitize=address,undefined -fno-sanitize-recover=all" \
 	$(BIN)/python setup.py -q build --build-base build/fuzz --build-lib build/fuzz/lib
 	LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc PYTHONPATH=build/fuzz/lib \

@@ -44,6 +44,6 @@ def salvage(blob: Buffer, *, threads: int = 1) -> Salvage:
 
 
 def _recover(blob: Buffer, salvage: bool, threads: int) -> tuple[Salvage, DecodeError | None]:
-    are_reads, blocks = sniff([blob := bytes_of(blob)])
-    recovery = Recovery([blocks], are_reads=are_reads, salvage=salvage, threads=threads)
+    medium, blocks = sniff([blob := bytes_of(blob)])
+    recovery = Recovery([blocks], are_reads=medium == "dna", salvage=salvage, threads=threads)
     return Salvage(gather(recovery, len(blob)), recovery.report), recovery.error

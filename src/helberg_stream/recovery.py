@@ -66,14 +66,8 @@ class Recovery:
         yield from self._receiver.finish()
 
 
-def medium_of(data: bytes) -> str | None:
-    """Return the medium that the start of `data` points to."""
-    found = DescriptorFinder(SYNC).feed(data[:_HEAD])
-    return found[0][2] if found else "dna" if sniff([data])[0] else None
-
-
-def sniff(blocks: Iterable[bytes]) -> tuple[bool, Iterator[bytes]]:
-    """Tell whether an input holds DNA reads, and return all of its blocks.
+def sniff(blocks: Iterable[bytes]) -> tuple[str | None, Iterator[bytes]]:
+    """Return the medium that an input's start points to, if any, and all of its blocks.
 
     It takes no more blocks than it must, so that a live stream is not held up.
     """
@@ -83,8 +77,10 @@ def sniff(blocks: Iterable[bytes]) -> tuple[bool, Iterator[bytes]]:
         taken.append(block)
         for at in range(0, min(len(block), _HEAD - len(head)), _SLICE):
             head += (piece := block[at : at + _SLICE])
-            if finder.feed(piece) or (len(head) >= _SLICE and not looks_like_reads(head)):
-                return False, chain(taken, blocks)
+            if found := finder.feed(piece):
+                return found[0][2], chain(taken, blocks)
+            if len(head) >= _SLICE and not looks_like_reads(head):
+                return None, chain(taken, blocks)
         if len(head) >= _HEAD:
             break
-    return looks_like_reads(head), chain(taken, blocks)
+    return "dna" if looks_like_reads(head) else None, chain(taken, blocks)

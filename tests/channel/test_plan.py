@@ -52,6 +52,14 @@ def test_the_predicted_packet_loss_matches_the_measured_one(medium, channel, siz
     assert result.packet_loss < found.tolerated_loss
 
 
+@pytest.mark.parametrize("channel", [Channel(0, 0.02, 0), Channel(0, 0, 0.02)])
+def test_one_lane_locks_on_again_where_hardly_a_packet_is_clean(channel):
+    found = plan("bits", **vars(channel))
+    assert simulate(found, channel, size=1500, trials=12, seed=0).recovered == 12
+    blob = hs.damage(hs.encode(noise(9000), found), "bits", **vars(channel), cuts=[(0, 6001)])
+    assert hs.decode(blob) == noise(9000)
+
+
 def test_a_plan_is_a_profile_and_always_the_same():
     found = hs.plan(medium="bytes", deletions=1e-3, insertions=0.0, substitutions=0.0)
     assert found == plan("bytes", 1e-3) == hs.Profile.parse(str(found))

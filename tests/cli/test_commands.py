@@ -69,6 +69,11 @@ def test_several_files_go_on_past_a_failure(cli):
     assert "missing: No such file" in cli("encode data missing b", 1).err
     cli("decode data.hlb b.hlb -o both")
     assert read("both") == DATA + b"b"
+    assert "data: no stream was found" in cli("decode b.hlb data b.hlb -o none", 1).err
+    assert not Path("none").exists()
+    cli("encode b --medium dna -o b.fasta")
+    cli("decode b.hlb b.fasta data.hlb -o mixed")
+    assert read("mixed") == b"bb" + DATA
     cli("encode data b -o one.hlb", 2)
     cli(f"decode b.hlb -o {os.devnull}")
 
@@ -99,6 +104,19 @@ def test_verify_and_repair(cli, medium, harm):
     assert read("bad.repaired.hlb") == read("bad.hlb") == read("data.hlb")
 
 
+def test_repair_in_place_follows_a_link(cli):
+    cli("encode data")
+    Path("bad.hlb").write_bytes(read("data.hlb") + b"junk")
+    Path("link.hlb").symlink_to("bad.hlb")
+    assert "only between its packets" in cli("verify link.hlb", 3).err
+    cli("repair link.hlb -f -o link.hlb")
+    assert read("bad.hlb") == read("data.hlb")
+
+
+def test_too_little_parity_gets_a_warning(cli):
+    assert "needs --parity" in cli("encode data --deletions 0.01 --parity 0.1").err
+
+
 def test_text_that_is_only_saved_differently_is_intact(cli):
     cli("encode data --alphabet ACGT")
     Path("saved").write_bytes(
@@ -116,7 +134,7 @@ def test_dna_reads_in_several_files(cli):
         cli(f"damage data.hlb --dropout .25 --depth 2 --deletions .002 --seed {seed} -o R{seed}.fa")
     assert "more are needed" in cli("decode R1.fa", 1).err
     Path("R2.fa.gz").write_bytes(gzip.compress(read("R2.fa"))[:-30])
-    assert "R2.fa.gz: warning: the gzip data is truncated" in cli("decode R1.fa R2.fa.gz").err
+    assert "warning: the gzip data is truncated" in cli("decode R1.fa R2.fa.gz").err
     assert read("R1") == DATA
     assert "cannot be repaired" in cli("repair R1.fa", 1).err
 
@@ -161,6 +179,8 @@ def test_code(cli):
     trace = cli("code --code q=3,d=2,n=8,r=23 --trace 120212").out
     assert "3380" in trace
     assert trace.split()[-1] == "12202212"
+    assert "best residue" not in cli("code q=2,d=2,n=1100,r=0").out
+    assert "smaller q, n or m" in cli("code q=65536,d=3,n=1000,r=0", 2).err
     assert "no codeword" in cli("code q=3,d=2,n=8,r=23 --trace 111111", 1).err
 
 

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from subprocess import PIPE
 
 import pytest
@@ -37,6 +38,31 @@ def test_a_flushed_stream_comes_through_a_pipe_at_once():
         assert process.stdout.readline() == b"now\n"
         process.stdin.write(encoder.finish())
     assert process.returncode == 0
+
+
+def test_closed_standard_streams():
+    for line, closed in ("encode", 0), ("encode", 1):
+        result = run(line, stdin=subprocess.DEVNULL, preexec_fn=partial(os.close, closed))
+        assert (result.returncode, result.stderr.count(b"\n")) == (1, 1)
+    result = run("decode", input=hs.encode(b"data"), preexec_fn=partial(os.close, 2))
+    assert (result.returncode, result.stdout) == (0, b"data")
+
+
+def test_a_file_is_not_appended_to_itself(tmp_path):
+    with (tmp_path / "data").open("ab") as file:
+        assert b"its own input" in run("encode", "-c", tmp_path / "data", stdout=file).stderr
+
+
+def test_reads_from_two_pipes():
+    lines, ends = hs.encode(b"data", "dna,parity=0").splitlines(True), [os.pipe(), os.pipe()]
+    for (_, writing), part in zip(ends, (lines[:10], lines[10:]), strict=True):
+        os.write(writing, b"".join(part))
+        os.close(writing)
+    readings = [reading for reading, _ in ends]
+    assert (
+        run("decode", "-c", *map("/dev/fd/{}".format, readings), pass_fds=readings).stdout
+        == b"data"
+    )
 
 
 def test_a_closed_pipe_is_silent():

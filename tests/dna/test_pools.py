@@ -157,7 +157,10 @@ def test_salvage():
 
 def test_two_pools():
     other = encode_strands(noise(4000, 1))
-    assert decode_reads(other + strands() * 6) == DATA
+    with pytest.warns(UserWarning, match="another pool"):
+        assert decode_reads(other + strands() * 6) == DATA
+    with pytest.raises(hs.DecodeError, match="come from 2 pools"):
+        decode_reads(other + encode_strands(noise(40_000)))
     with pytest.raises(hs.DecodeError, match="come from 2 pools"):
         decode_reads(other + strands())
 

@@ -1,5 +1,7 @@
 """The right bytes or a clear error."""
 
+from itertools import combinations
+
 import pytest
 from helpers import block_for, first_record, flushed_groups, forged_block, noise
 
@@ -95,6 +97,16 @@ def test_a_damaged_later_stream_is_an_error(medium):
     for rest in second[: descriptor // 2], second[: descriptor * 2], second[len(second) // 2 :]:
         assert loss_of(first + rest)[0][0] >= 5
     assert loss_of(b"".join(GROUPS + GROUPS[2:])) == ((20_000, 30_000),)
+
+
+@pytest.mark.parametrize("size", [7, 9000])
+def test_a_long_repeated_stretch_never_doubles_the_data(size):
+    blob, outcomes = hs.encode(noise(size)), set()
+    for start, stop in combinations(range(350, len(blob) - 280, len(blob) // 24), 2):
+        data, report = hs.salvage(blob[:stop] + blob[start:])
+        assert report.error or data == noise(size)
+        outcomes.add(bool(report.error))
+    assert outcomes == {False, True}
 
 
 def test_a_later_stream_shows_even_with_no_descriptor_left():

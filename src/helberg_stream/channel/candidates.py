@@ -7,11 +7,11 @@ from helberg_stream.channel.model import Channel
 from helberg_stream.code.helberg import HelbergCode
 from helberg_stream.code.weights import weights
 from helberg_stream.wire.inner import MAX_MODULUS_BITS
-from helberg_stream.wire.layout import MAX_FRAMES
+from helberg_stream.wire.layout import MAX_FRAMES, usual_check
 from helberg_stream.wire.media import Medium
 
 _D1_LENGTHS = (7, 15, 23, 31, 47, 63, 127, 255, 511, 1023, 2047)
-_FRAME_COUNTS = sorted({round(1.25**power) for power in range(32)})
+_FRAME_COUNTS = sorted({round(1.1**power) for power in range(73)})
 _LONGEST_PACKET = 4200
 # The search runs out of steps on a packet with many more errors than this.
 _MOST_ERRORS_IN_PACKET = 6
@@ -39,7 +39,7 @@ def candidates(medium: Medium, channel: Channel, d: int) -> Iterator[tuple[Helbe
 
 def _rate(medium: Medium, channel: Channel, d: int, n: int, bits: int, frames: int) -> float:
     length = frames * (n + 2 * d + 1)
-    payload = frames * bits * medium.lanes // 8 - 8
+    payload = (frames * bits * medium.lanes // 8 - 2 - usual_check(medium)) // 2 * 2
     if payload < 2 or frames > MAX_FRAMES or length > max(_LONGEST_PACKET, 256 * length // payload):
         return 0.0
     mean, mixed = n * channel.total, channel.deletions < 0.9 * channel.total

@@ -22,6 +22,7 @@ from helberg_stream.wire.writing import GroupWriter
 
 MIB = 1 << 20
 MAX_FAILURE = 1e-6
+_SMALL_WEIGHT = 0.01  # A stream of well under a MiB may fail once in 10,000.
 _SHORTLIST = 4
 _SHORT_TRIAL, _LONG_TRIAL = 6_000_000, 32_000_000  # steps
 _CAUTION = 3.0  # standard deviations between a measured loss and the one planned for
@@ -73,11 +74,14 @@ def plan(
     """
     channel = Channel(deletions, insertions, substitutions)
     dropout, depth = real_number("dropout", dropout, 0, 1), real_number("depth", depth, 1, 1000)
-    guarantee = whole_number("guarantee", guarantee, 1, code.d if code else 16)
+    guarantee = whole_number("guarantee", guarantee, 1, 16)
     if medium != "dna" and (dropout or depth > 1):
         raise refuse("medium", "dna when a dropout or a depth is given", medium)
     base = Profile(code, medium, alphabet=alphabet, strand_length=strand_length, primers=primers)
-    whole_number("burst", burst, 0, 0 if medium == "dna" else None)
+    if code and code.d < guarantee:
+        raise refuse("the code's d", f"at least the guarantee of {guarantee}", code.d)
+    if whole_number("burst", burst, 0) and medium == "dna":
+        raise refuse("burst", "0 for dna, which has dropout in its place", burst)
 
     measure = partial(predict_loss, channel=channel, dropout=dropout, depth=depth)
     shortlist = list(islice(_profiles(base, channel, guarantee, burst, bool(code)), _SHORTLIST))
@@ -201,7 +205,10 @@ def _shapes(profile: Profile, length: int) -> list[Shape]:
 def _failure(profile: Profile, loss: _Loss) -> float:
     """Return the chance for each MiB, in a long stream or a short one, whichever is worse."""
     worst = 0.0
-    for shape in {*_shapes(profile, MIB), *_shapes(profile, 16 * MIB)}:
+    weights = {shape: _SMALL_WEIGHT for size in (999, 99_999) for shape in _shapes(profile, size)}
+    for shape in *_shapes(profile, MIB), *_shapes(profile, 16 * MIB):
+        weights[shape] = max(MIB / shape.length, 1)
+    for shape, weight in weights.items():
         if profile.medium == "dna":
             fragments = fragment_count(profile.parity)
             unread = _tail(fragments, fragments - FRAGMENTS.data_packets, loss.of_descriptor)
@@ -212,7 +219,7 @@ def _failure(profile: Profile, loss: _Loss) -> float:
             unread = loss.of_descriptor**copies
             spare = shape.parity - layout_of(profile).touched_by(profile.burst)
         lost = _tail(shape.packets, spare, loss.cautious, loss.clumping)
-        worst = max(worst, (lost + unread) * max(MIB / shape.length, 1))
+        worst = max(worst, (lost + unread) * weight)
     return min(worst, 1.0)
 
 

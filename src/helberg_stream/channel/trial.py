@@ -3,8 +3,8 @@
 Effort is counted in steps and not in seconds, so that the results are the same everywhere.
 """
 
+import re
 from dataclasses import dataclass
-from itertools import pairwise
 from math import sqrt
 from random import Random
 
@@ -48,7 +48,7 @@ def packet_losses(layout: Layout, channel: Channel, steps: int, seed: int) -> Lo
     store = Shape(count * layout.payload_bytes, layout.payload_bytes, 0).store()
     zeros = bytearray(len(store.payloads))  # Whitening makes them as good as any payload.
     tag = random.getrandbits(32)
-    codec, reader = layout.codec(tag, count), PacketReader(layout.codec(tag, count))
+    codec, reader = layout.codec(tag, count), PacketReader(layout.codec(tag, count), lean=True)
     per_packet = layout.packet_length * (2 + _STEPS_PER_ERROR * channel.total)
     sent = 0
     while sent < count and (sent < 32 or reader.work + sent * per_packet < steps):
@@ -56,11 +56,11 @@ def packet_losses(layout: Layout, channel: Channel, steps: int, seed: int) -> Lo
         symbols = codec.encode(zeros, first, sent)
         reader.fill(store, channel.transmit(symbols, range(layout.medium.top + 1), random), False)
     reader.fill(store, b"", True)
-    lost = [not doubt for doubt in store.doubts[:sent]]
-    share = sum(lost) / sent
-    again = sum(first and second for first, second in pairwise(lost)) / (sum(lost) + 1)
-    memory = min(max((again - share) / (1.01 - share), 0.0), 0.9)
-    return Losses(sum(lost), sent, (1 + memory) / (1 - memory))
+    runs = [len(run) for run in re.findall(b"\0+", store.doubts[:sent])]
+    lost = sum(runs)
+    # The length of the run that a lost packet lies in, over what independent losses would give.
+    clumping = sum(run * run for run in runs) / max(lost, 1) * (sent - lost) / (sent + lost)
+    return Losses(lost, sent, max(clumping, 1.0))
 
 
 def read_losses(layout: Layout, channel: Channel, steps: int, seed: int) -> Losses:

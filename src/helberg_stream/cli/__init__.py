@@ -1,13 +1,17 @@
 """The `helberg-stream` command."""
 
+import os
 import signal
 import sys
+import warnings
+from pathlib import Path
 from typing import NoReturn
 
 import click
 
 from helberg_stream.cli import channels, coding, demo, paper
 from helberg_stream.cli.terminal import FAILED, USAGE, complain, describe
+from helberg_stream.dna.files import ReadsWarning
 from helberg_stream.errors import HelbergError, ParameterError
 
 _COMMANDS = [
@@ -35,13 +39,16 @@ def main() -> NoReturn:
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
             signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    sys.stderr = sys.stderr or Path(os.devnull).open("w")  # noqa: SIM115
     sys.exit(run(sys.argv[1:]))
 
 
 def run(arguments: list[str]) -> int:
     """Run a command, and return its exit status."""
     try:
-        return commands.main(arguments, "helberg-stream", standalone_mode=False) or 0
+        with warnings.catch_warnings(action="always", category=ReadsWarning):
+            warnings.showwarning = lambda text, *_: complain(f"warning: {text}")
+            return commands.main(arguments, "helberg-stream", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return USAGE

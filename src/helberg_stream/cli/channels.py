@@ -27,7 +27,7 @@ from helberg_stream.dna.files import sequences_in
 from helberg_stream.dna.pool import fasta
 from helberg_stream.dna.sequencing import make_reads
 from helberg_stream.errors import refuse, whole_number
-from helberg_stream.recovery import medium_of
+from helberg_stream.recovery import sniff
 from helberg_stream.simulation import simulate as simulate_channel
 from helberg_stream.wire.layout import frame_length
 from helberg_stream.wire.media import MEDIA
@@ -72,7 +72,7 @@ def damage(
     target = target or (STANDARD if name == STANDARD else variant_name(name, "damaged"))
     with output_to(target, force, [name]) as write:
         data = read_whole(name)
-        medium = wishes.medium or medium_of(data) or "bytes"
+        medium = wishes.medium or sniff([data])[0] or "bytes"
         if medium == "dna" and cuts:
             raise click.UsageError("--cut is not for DNA; use --dropout")
         if medium == "dna":

@@ -24,7 +24,7 @@ from helberg_stream.cli.options import (
     running_options,
 )
 from helberg_stream.cli.outputs import output_to
-from helberg_stream.cli.recovering import Job, jobs_for, original_name
+from helberg_stream.cli.recovering import Job, jobs_for, original_name, write_all
 from helberg_stream.cli.terminal import (
     FAILED,
     REPAIRABLE,
@@ -125,9 +125,11 @@ def decode(
     def decode_one(job: Job) -> int:
         first = job.names[0]
         target = output or (STANDARD if first == STANDARD else original_name(first))
-        return job.write(target, force, salvage=salvage)
+        return write_all([job], target, force, salvage)
 
-    jobs = jobs_for(names, thread_count(threads), quiet, as_json, joined=output is not None)
+    jobs = jobs_for(names, thread_count(threads), quiet, as_json)
+    if output and len(jobs) > 1:
+        return write_all(jobs, output, force, salvage)
     return _each((job.name, partial(decode_one, job)) for job in jobs)
 
 
@@ -165,7 +167,7 @@ def repair(
     def repair_one(job: Job) -> int:
         first = job.names[0]
         target = output or (STANDARD if first == STANDARD else variant_name(first, "repaired"))
-        return job.write(target, force, rewrite=True)
+        return write_all([job], target, force, rewrite=True)
 
     jobs = jobs_for(names, thread_count(threads), quiet, as_json)
     return _each((job.name, partial(repair_one, job)) for job in jobs)

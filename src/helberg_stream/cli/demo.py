@@ -36,8 +36,8 @@ def _show_word() -> None:
     click.echo(f"Weighted by {weights}, codewords sum to {code.r} mod {code.m}.")
     struck = "".join("x" if place in lost else str(symbol) for place, symbol in enumerate(word))
     click.echo(
-        f"The number {index} is sent as {word_text(word, 3)}. The channel drops {struck}, "
-        f"and {word_text(received, 3)} arrives."
+        f"The number {index} is sent as {word_text(word, 3)}, is damaged as {struck}, "
+        f"and arrives as {word_text(received, 3)}."
     )
     print_trace(code, received)
     click.echo(f"That word ranks back to the number {code.rank(code.decode_dm(received))}.\n")

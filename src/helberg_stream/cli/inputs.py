@@ -1,13 +1,21 @@
 """Reading named files and standard input."""
 
+import errno
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
 from pathlib import Path
+from typing import BinaryIO, TextIO
 
 STANDARD = "-"
 SUFFIX = ".hlb"
 _BLOCK = 1 << 22
+
+
+def standard(stream: TextIO | None) -> BinaryIO:
+    if stream is None:
+        raise OSError(errno.EBADF, "a standard stream that is needed is closed")
+    return stream.buffer
 
 
 def label(name: str) -> str:
@@ -24,7 +32,7 @@ def blocks_of(
     name: str, advance: Callable[[int], None] = lambda _: None, threads: int = 1
 ) -> Iterator[bytes]:
     """With one thread, a pipe's bytes are passed on as they come. More need several groups."""
-    with nullcontext(sys.stdin.buffer) if name == STANDARD else Path(name).open("rb") as file:
+    with nullcontext(standard(sys.stdin)) if name == STANDARD else Path(name).open("rb") as file:
         read = getattr(file, "read1" if threads == 1 else "read")
         while block := read(_BLOCK if threads == 1 else 2 * _BLOCK * min(threads, 16)):
             yield block

@@ -10,6 +10,7 @@ import click
 from helberg_stream.channel.model import Channel
 from helberg_stream.channel.plan import Plan, plan
 from helberg_stream.cli.inputs import STANDARD
+from helberg_stream.cli.terminal import complain
 from helberg_stream.errors import real_number, refuse
 from helberg_stream.wire.media import MEDIA
 from helberg_stream.wire.profile import MAX_PARITY, Profile, parse_code
@@ -60,7 +61,9 @@ _code_options = _all(
     click.option("--guarantee", type=int, metavar="D", help="Correct D deletions in every frame."),
 )
 _parity_options = _all(
-    click.option("--parity", metavar="PERCENT", help="Parity packets.  [default: 10]"),
+    click.option(
+        "--parity", metavar="PERCENT", help="Parity, in percent of the data.  [default: 10]"
+    ),
     click.option("--profile", metavar="TEXT", help="A whole profile, as `plan` prints it."),
 )
 
@@ -110,6 +113,8 @@ class Wishes:
         planned = self.planned()
         if is_stated and self.parity is None:
             return planned
+        if is_stated and self._parity() < planned.parity:
+            complain(f"warning: this channel needs --parity {100 * planned.parity:g} or more")
         basics: dict[str, Any] = {**self._basics(), "code": planned.code}
         return Profile(
             **basics, frames=planned.frames if is_stated else None, parity=self._parity()

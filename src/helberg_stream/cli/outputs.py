@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from helberg_stream.cli.inputs import STANDARD
+from helberg_stream.cli.inputs import STANDARD, label, standard
 from helberg_stream.errors import HelbergError
 
 Write = Callable[[bytes | memoryview], object]
@@ -30,19 +30,33 @@ def output_to(
     path = Path(name)
     files = [Path(source) for source in sources if source != STANDARD and Path(source).is_file()]
     if name == STANDARD:
-        yield _direct(sys.stdout.buffer, force)
+        _refuse_feedback(stdout := standard(sys.stdout), sources)
+        yield _direct(stdout, force)
     elif path.is_char_device() or path.is_fifo() or (force and path.is_block_device()):
         with path.open("wb") as device:
             yield _direct(device, force)
     elif path.is_dir():
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), name)
     elif not in_place and path.exists() and any(path.samefile(file) for file in files):
-        raise FileExistsError(errno.EEXIST, "the output would replace its own input", name)
+        raise _own_input(name)
     elif os.path.lexists(path) and not force:
         raise _exists(name)
     else:
+        path = path.resolve() if in_place else path  # A repair is meant for a link's target.
         with _staged(path, force, files[0] if len(sources) == len(files) == 1 else None) as file:
             yield file.write
+
+
+def _refuse_feedback(stdout: BinaryIO, sources: Sequence[str]) -> None:
+    """Appending to a file that is being read would never end."""
+    for source in sources:
+        try:
+            status = os.fstat(0) if source == STANDARD else Path(source).stat()
+            is_same = os.path.samestat(status, os.fstat(stdout.fileno()))
+        except OSError:
+            continue
+        if is_same and stat.S_ISREG(status.st_mode):
+            raise _own_input(label(source))
 
 
 def _direct(file: BinaryIO, force: bool) -> Write:
@@ -99,6 +113,10 @@ def _unnamed_file(folder: Path, mode: int) -> int | None:
         with suppress(OSError):
             return os.open(folder, os.O_TMPFILE | os.O_WRONLY, mode)
     return None
+
+
+def _own_input(name: str) -> FileExistsError:
+    return FileExistsError(errno.EEXIST, "the output would be its own input", name)
 
 
 def _exists(name: str) -> FileExistsError:

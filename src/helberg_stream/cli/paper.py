@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from math import log2
 
 import click
@@ -9,7 +10,7 @@ import click
 from helberg_stream.cli.terminal import print_facts, print_table
 from helberg_stream.code.helberg import HelbergCode
 from helberg_stream.code.residues import largest_codes
-from helberg_stream.errors import refuse
+from helberg_stream.errors import ParameterError, refuse
 from helberg_stream.wire.profile import parse_code
 
 # The q, d and largest n of each of the paper's tables.
@@ -48,15 +49,16 @@ def code(
 
 
 def _facts(code: HelbergCode, exact: bool) -> dict[str, object]:
-    best = HelbergCode(code.q, code.d, code.n, code.m)
-    best_size = (code if best == code else best).size
     facts: dict[str, object] = {
         "code": f"C_{code.n}(q={code.q}, d={code.d}, m={_number(code.m)}, r={_number(code.r)})",
         "weights": _listed(code.weights),
         "size": _number(code.size),
         "rate": f"{log2(max(code.size, 1)) / code.n / log2(code.q):.3f}",
-        "best residue found": f"r={_number(best.r)}, of size {_number(best_size)}",
     }
+    with suppress(ParameterError):  # The search takes only so long a code.
+        best = HelbergCode(code.q, code.d, code.n, code.m)
+        best_size = (code if best == code else best).size
+        facts["best residue found"] = f"r={_number(best.r)}, of size {_number(best_size)}"
     if exact:
         size, residues = largest_codes(code.q, code.d, code.n)
         facts["largest at the least m"] = f"size {size}, at r = {_listed(residues)}"

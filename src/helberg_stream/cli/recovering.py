@@ -1,9 +1,8 @@
-"""One run of the decoder for a command, and its report."""
+"""Runs of the decoder for a command, and their reports."""
 
 import json
 import re
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from hashlib import sha256
@@ -14,7 +13,7 @@ import click
 from helberg_stream.cli.inputs import STANDARD, SUFFIX, blocks_of, label, total_size
 from helberg_stream.cli.outputs import output_to
 from helberg_stream.cli.terminal import FAILED, REPAIRABLE, WHOLE, complain, counted, note, progress
-from helberg_stream.errors import DecodeError, HelbergError
+from helberg_stream.errors import HelbergError
 from helberg_stream.recovery import Recovery, sniff
 from helberg_stream.stream.report import Report
 
@@ -28,114 +27,124 @@ def original_name(name: str) -> str:
     return stem if stem != name and Path(stem + "x").name != "x" else name + ".out"
 
 
+class _Source:
+    """One named input, whose start is looked at before it is decoded."""
+
+    def __init__(self, name: str, threads: int) -> None:
+        self.name, self._threads = name, threads
+        self._kept: Iterator[bytes] | None = None
+        self.holds_reads = False
+        with suppress(OSError):  # It will be reported when its turn comes.
+            is_file = name != STANDARD and Path(name).is_file()
+            medium, blocks = sniff(blocks_of(name, threads=1 if is_file else threads))
+            self.holds_reads, self._kept = medium == "dna", None if is_file else blocks
+
+    def blocks(self) -> Iterator[bytes]:
+        return self._kept or blocks_of(self.name, threads=self._threads)
+
+
 @dataclass
 class Job:
-    """Decodes `names` as one input."""
+    """Decodes one stream's file, or all files of one pool's reads."""
 
-    names: Sequence[str]
+    sources: list[_Source]
     threads: int
     quiet: bool
     as_json: bool
 
     @property
+    def names(self) -> list[str]:
+        return [source.name for source in self.sources]
+
+    @property
     def name(self) -> str:
         return ", ".join(map(label, self.names))
-
-    def write(self, target: str, force: bool, salvage: bool = False, rewrite: bool = False) -> int:
-        with (
-            self._recovery(salvage=salvage, rewrite=rewrite) as recovery,
-            suppress(DecodeError),
-            output_to(target, force, self.names, in_place=rewrite) as write,
-        ):
-            if rewrite and recovery.are_reads:
-                raise HelbergError("reads cannot be repaired; decode them and encode the result")
-            for stretch in recovery:
-                write(stretch)
-            if (error := recovery.error) and not (salvage and recovery.report.medium):
-                raise error
-        status = FAILED if recovery.error else WHOLE
-        self._report(recovery.report, status, None, to_stderr=target == STANDARD)
-        if salvage and not self.as_json and not self.quiet and recovery.report.medium:
-            for start, stop in recovery.report.lost:
-                note(f"gap: {start}-{'end' if stop is None else stop}")
-        return status
 
     def verify(self) -> int:
         """A stream is intact if encoding its data again gives the same symbols."""
         stored, clean = _Fingerprint(), _Fingerprint()
-        with self._recovery(rewrite=True, tap=stored.update) as recovery:
+        with self.recovery(rewrite=True, tap=stored.update) as recovery:
             for stretch in recovery:
                 clean.update(bytes(stretch))
         report = recovery.report
-        if recovery.are_reads:
-            is_intact = not report.symbols_mended and not report.packets_lost
-        else:
-            is_intact = stored.digest(report.medium) == clean.digest(report.medium)
+        has_clean_packets = not report.symbols_mended and not report.packets_lost
+        is_intact = stored.digest(report.medium) == clean.digest(report.medium)
+        is_intact = has_clean_packets if recovery.are_reads else is_intact
         status = FAILED if report.error else WHOLE if is_intact else REPAIRABLE
-        self._report(report, status, _STATES[status], to_stderr=False)
+        where = " (only between its packets)" * (status == REPAIRABLE and has_clean_packets)
+        self.print_report(report, False, _STATES[status], where)
         return status
 
     @contextmanager
-    def _recovery(
+    def recovery(
         self,
         salvage: bool = False,
         rewrite: bool = False,
         tap: Callable[[bytes], None] = lambda _: None,
     ) -> Iterator[Recovery]:
-        current = self.names[0]
-
-        def tapped(name: str) -> Iterator[bytes]:
-            nonlocal current
-            current = name
-            for block in blocks_of(name, advance, self.threads):
+        def tapped(source: _Source) -> Iterator[bytes]:
+            for block in source.blocks():
                 tap(block)
                 yield block
+                advance(len(block))
 
-        with (
-            progress(self.name, total_size(self.names), not self.quiet) as advance,
-            warnings.catch_warnings(action="always"),
-        ):
-            warnings.showwarning = lambda text, *_: complain(f"{label(current)}: warning: {text}")
-            are_reads, first = sniff(tapped(self.names[0]))
-            inputs = [first, *map(tapped, self.names[1:])]
-            # An empty or odd first file does not hide that the others hold reads.
-            are_reads = are_reads or any(map(_holds_reads, self.names[1:]))
+        with progress(self.name, total_size(self.names), not self.quiet) as advance:
             yield Recovery(
-                inputs, are_reads=are_reads, salvage=salvage, rewrite=rewrite, threads=self.threads
+                map(tapped, self.sources),
+                are_reads=self.sources[0].holds_reads,
+                salvage=salvage,
+                rewrite=rewrite,
+                threads=self.threads,
             )
 
-    def _report(self, report: Report, status: int, state: str | None, to_stderr: bool) -> None:
+    def print_report(
+        self, report: Report, to_stderr: bool, state: str = "", where: str = ""
+    ) -> None:
         if self.as_json:
-            fields = {"files": list(self.names), "whole": status != FAILED, **asdict(report)}
+            fields = {"files": self.names, "whole": not report.error, **asdict(report)}
             click.echo(json.dumps(fields | ({"state": state} if state else {})), err=to_stderr)
         if report.error and not (self.as_json and to_stderr):
             complain(f"{self.name}: {report.error}")
         elif not self.quiet and not self.as_json:
             note(
-                f"{self.name}: {state + '; ' if state else ''}{counted(report.length, 'byte')}, "
+                f"{self.name}: {state and f'{state}{where}; '}{counted(report.length, 'byte')}, "
                 f"{counted(report.symbols_mended, 'symbol')} mended, "
                 f"{counted(report.packets_rebuilt, 'packet')} rebuilt, "
                 f"{report.parity_left:.0%} of the weakest group's parity left"
             )
 
 
-def jobs_for(
-    names: Sequence[str], threads: int, quiet: bool, as_json: bool, joined: bool = False
-) -> Iterable[Job]:
-    """Give each stream a job of its own, unless `joined`. All files of reads share one."""
-    names = names or [STANDARD]
-    if joined or len(names) == 1:
-        return [Job(names, threads, quiet, as_json)]
-    reads = [name for name in names if not name.endswith(SUFFIX) and _holds_reads(name)]
-    batches = [[name] for name in names if name not in reads] + [reads] * bool(reads)
+def jobs_for(names: Sequence[str], threads: int, quiet: bool, as_json: bool) -> list[Job]:
+    """Give each file a job of its own, but let all files of reads share one."""
+    sources = [_Source(name, threads) for name in names or [STANDARD]]
+    reads = [each for each in sources if each.holds_reads and not each.name.endswith(SUFFIX)]
+    batches = [[each] if each not in reads else reads for each in sources if each not in reads[1:]]
     return [Job(batch, threads, quiet, as_json) for batch in batches]
 
 
-def _holds_reads(name: str) -> bool:
-    """Only a regular file can be looked into and then read again."""
-    with suppress(OSError):
-        return name != STANDARD and Path(name).is_file() and sniff(blocks_of(name))[0]
-    return False
+class _NothingToWrite(Exception):
+    """Leaves an output unwritten, where the reason has been reported already."""
+
+
+def write_all(
+    jobs: Sequence[Job], target: str, force: bool, salvage: bool = False, rewrite: bool = False
+) -> int:
+    """Write the results of `jobs` one after another to one output."""
+    names, status = [name for job in jobs for name in job.names], WHOLE
+    with suppress(_NothingToWrite), output_to(target, force, names, in_place=rewrite) as write:
+        for job in jobs:
+            with job.recovery(salvage, rewrite) as recovery:
+                if rewrite and recovery.are_reads:
+                    raise HelbergError("reads cannot be repaired; decode and encode them again")
+                for stretch in recovery:
+                    write(stretch)
+            job.print_report(report := recovery.report, to_stderr=target == STANDARD)
+            status = FAILED if report.error else status
+            if report.error and not (salvage and (report.medium or len(jobs) > 1)):
+                raise _NothingToWrite
+            for start, stop in () if job.as_json or job.quiet else report.lost:
+                note(f"gap: {start}-{'end' if stop is None else stop}")
+    return status
 
 
 class _Fingerprint:

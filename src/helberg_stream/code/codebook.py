@@ -1,6 +1,7 @@
 """Numbering a code's words by counting paths, with no list of codewords."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from helberg_stream.code.weights import Word, reaches
 from helberg_stream.errors import ParameterError
@@ -22,14 +23,18 @@ class Codebook:
         self.q, self.weights, self.m, self.r = q, weights, m, r
         self._reach = reaches(q, weights)
         levels = [{r}]
-        states = 0
+        # A state takes room in proportion to m's length, and time in proportion to its branches.
+        states_left = max_states // max(m.bit_length() // 1024, 1) ** 2
+        branches_left = 2 * MAX_STATES
         for i in range(len(weights), 0, -1):
-            levels.append({below for rest in levels[-1] for _, below in self.branches(i, rest)})
-            states += len(levels[-1])
-            if states > max_states:
+            branches = (below for rest in levels[-1] for _, below in self.branches(i, rest))
+            found = list(islice(branches, branches_left))
+            levels.append(set(found))
+            states_left, branches_left = states_left - len(levels[-1]), branches_left - len(found)
+            if states_left < 0 or not branches_left:
                 raise ParameterError(
-                    f"counting this code's words takes more than the {max_states:,} states "
-                    "allowed; choose a smaller n or m"
+                    "counting this code's words takes more states than are allowed; "
+                    "choose a smaller q, n or m"
                 )
         self.counts = [{0: 1} if 0 in levels.pop() else {}]
         for i in range(1, len(weights) + 1):

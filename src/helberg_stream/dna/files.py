@@ -25,7 +25,7 @@ _FIRST_RECORD = re.compile(rb"^[>@]", re.MULTILINE)
 
 
 class ReadsWarning(UserWarning):
-    """A file of reads could be used only in part."""
+    """Some of the reads could not be used."""
 
 
 def looks_like_reads(head: bytearray) -> bool:

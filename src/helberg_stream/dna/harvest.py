@@ -49,6 +49,11 @@ class Harvest:
         needs = [shape.data_packets - self.store(n).found for n, shape in enumerate(self.shapes)]
         return sum(need for need in needs if need > 0)
 
+    def is_trace_beside(self, main: "Harvest") -> bool:
+        """Tell contamination from a second pool that the user may have meant."""
+        is_shallower = 3 * self.reads * main.found <= main.reads * self.found
+        return 4 * self.reads <= main.reads and (self.lacking > 0 or is_shallower)
+
     def store(self, group: int) -> PacketStore:
         if group not in self.stores:
             self.stores[group] = self.shapes[group].store()

@@ -1,9 +1,11 @@
 """Reads back to bytes."""
 
+import warnings
 from collections.abc import Iterable
 from itertools import islice
 
 from helberg_stream.dna.bases import symbols_of
+from helberg_stream.dna.files import ReadsWarning
 from helberg_stream.dna.harvest import Effort, Harvest, Reads
 from helberg_stream.errors import DecodeError, FormatError, HelbergError, refuse
 from helberg_stream.kernels.clusters import Clusters
@@ -127,14 +129,18 @@ class ReadDecoder:
         if not self._pools:
             found = max((store.found for store in self._fragments.stores.values()), default=0)
             if not found:
-                raise FormatError("no strand of a pool's descriptor was found in the reads")
+                raise FormatError(
+                    "no strand of a pool's descriptor was found (a gzipped stream needs gunzip)"
+                )
             lacking = max(FRAGMENTS.data_packets - found, 1)
             raise DecodeError(
                 f"found {found} strands of the descriptor; at least {lacking} more are needed"
             )
         main, *others = sorted(self._pools.values(), key=lambda pair: -pair[1].reads)
-        if others and 4 * others[0][1].reads > main[1].reads:
+        if not all(harvest.is_trace_beside(main[1]) for _, harvest in others):
             raise DecodeError(f"the reads come from {len(self._pools)} pools; sort them first")
+        if others:
+            warnings.warn("ignoring a few reads of another pool", ReadsWarning, stacklevel=3)
         return main
 
     def _assemble(self, pool: Pool, harvest: Harvest) -> bytes:

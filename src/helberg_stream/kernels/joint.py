@@ -167,7 +167,7 @@ class JointLanes(SystematicLanes):
 
     def complete(self) -> None:
         """Find each lane's unknown bits for the edits in `path`, and emit every fit."""
-        fits = cython.declare(cython.int[8][16])
+        fits = cython.declare(cython.int[128])  # 16 for each lane
         fit_count = cython.declare(cython.int[8])
         values = cython.declare(cython.int[4])
         no_bit: cython.int = 0
@@ -178,7 +178,7 @@ class JointLanes(SystematicLanes):
             self.out.work -= self.depth
             found: cython.int = 0
             for subset in range(1 << self.depth):
-                fits[lane][found] = subset
+                fits[16 * lane + found] = subset
                 rest = self.residue(self.rests[self.depth][lane] - self.sums[subset])
                 found += (rest == 0) & (subset & no_bit == 0)
             if not found:
@@ -189,7 +189,7 @@ class JointLanes(SystematicLanes):
             memset(values, 0, cython.sizeof(values))
             digits = combination
             for lane in range(self.lanes):
-                subset = fits[lane][digits % fit_count[lane]]
+                subset = fits[16 * lane + digits % fit_count[lane]]
                 digits //= fit_count[lane]
                 for i in range(self.depth):
                     values[i] |= (subset >> i & 1) << lane

@@ -10,13 +10,16 @@ cdef enum:
     MOST_SAVED_WORK = 1 << 22
     GLANCE_WORK = 1 << 16
     MOST_SPREAD = 30
-    MOST_MISSES = 8
+    MOST_MISSES = 8  # in a row, after which separators must show where packets are
+    MOST_BLIND_MISSES = 200  # the same with few lanes, where they cannot
     LONGEST_FRAME = 4200
 
 
 cdef struct Progress:
     int64_t cursor  # every start before this has been tried
     int64_t expected  # where the next packet should start
+    int64_t reckoned  # the same by counting alone, while other places are being tried
+    int64_t anchor  # where a packet is known to start
     int spread  # how far from there it may be
     int index  # which packet that should be
     bint fresh  # whether `expected` has still to be tried
@@ -30,7 +33,7 @@ cdef struct Progress:
 cdef class PacketReader:
     cdef PacketCodec codec
     cdef PacketSearch search
-    cdef int spacing, descriptor_length, reach, guesses
+    cdef int spacing, descriptor_length, reach, guesses, most_misses
     cdef bytes buffer
     cdef const uint8_t* symbols
     cdef int64_t size
@@ -45,5 +48,6 @@ cdef class PacketReader:
     cdef bint read_at(self, int64_t start) noexcept nogil
     cdef bint search_near(self, int64_t start, int spread) noexcept nogil
     cdef bint is_plain_separator(self, int64_t start) noexcept nogil
+    cdef void miss(self) noexcept nogil
     cdef void accept(self) noexcept nogil
     cdef void expect_after(self, int64_t end, int spread) noexcept nogil

@@ -11,6 +11,7 @@ from cython.cimports.helberg_stream.kernels.packets import PacketCodec
 from cython.cimports.helberg_stream.kernels.reader import (
     GLANCE_WORK,
     LONGEST_FRAME,
+    MOST_BLIND_MISSES,
     MOST_MISSES,
     MOST_SAVED_WORK,
     MOST_SPREAD,
@@ -27,18 +28,32 @@ def reach_of(frames: int, d: int) -> int:
 
 
 class PacketReader:
-    """The first packet is expected near `start`, and a descriptor after every `spacing`."""
+    """Some packet starts near `start`, and a descriptor comes before every `spacing` packets.
+
+    `lean` saves up no steps beforehand, and so reads as it would after long damage.
+    """
 
     def __init__(
-        self, codec: PacketCodec, start: int = 0, spacing: int = 0, descriptor_length: int = 0
+        self,
+        codec: PacketCodec,
+        start: int = 0,
+        spacing: int = 0,
+        descriptor_length: int = 0,
+        lean: bool = False,
     ) -> None:
         self.codec, self.search = codec, PacketSearch(codec)
         self.spacing, self.descriptor_length = spacing, descriptor_length
         self.reach = reach_of(codec.frames, codec.lanes.d)
         self.buffer, self.mended, self.strays, self.work = b"", 0, 0, 0
-        self.at.expected, self.at.spread = start, MOST_SPREAD if start else 2
-        self.at.pace = 1.0
-        self.at.search_work = self.at.sweep_work = MOST_SAVED_WORK
+        self.most_misses = MOST_MISSES if codec.lanes.top >= 15 else MOST_BLIND_MISSES
+        # If much comes before `start`, a descriptor that could not be read may have opened it.
+        first = start if 2 * start <= 3 * descriptor_length else descriptor_length
+        self.at.expected = self.at.reckoned = first
+        self.at.anchor, self.at.spread, self.at.pace = start, MOST_SPREAD if start else 2, 1.0
+        symbols: int64_t = 0 if lean else cython.cast(int64_t, codec.count) * codec.packet_length
+        saved: int64_t = (MOST_SAVED_WORK >> 4) + WORK_PER_SYMBOL * symbols
+        self.at.search_work = min(saved, MOST_SAVED_WORK)
+        self.at.sweep_work = MOST_SAVED_WORK
 
     def fill(self, store: PacketStore, symbols: bytes, final: cython.bint) -> None:
         """Read on, and keep each packet in `store`. With `final`, no more symbols will come."""
@@ -85,6 +100,8 @@ class PacketReader:
         self.symbols, self.size = self.buffer, len(self.buffer)
         self.at.cursor -= dropped
         self.at.expected -= dropped
+        self.at.reckoned -= dropped
+        self.at.anchor -= dropped
         self.at.earned_until -= dropped
         self.at.last_end -= dropped
         self.at.last_stray -= dropped
@@ -106,20 +123,22 @@ class PacketReader:
         while at.cursor <= last_start:
             start = at.cursor
             at.sweep_work = min(at.sweep_work + 64 + (self.codec.lanes.n >> 2), MOST_SAVED_WORK)
-            found: cython.bint = at.sweep_work > 0 and self.read_at(start)
-            if not found and start == at.expected + at.spread and at.misses < MOST_MISSES:
+            if at.misses and start == at.anchor - MOST_SPREAD:
+                at.expected = at.reckoned = at.anchor
+                at.spread, at.index, at.misses = MOST_SPREAD, 0, 0
+            is_due: cython.bint = (
+                at.misses < self.most_misses and -at.spread <= start - at.expected <= at.spread
+            )
+            found: cython.bint = (is_due or at.sweep_work > 0) and self.read_at(start)
+            if not found and is_due and start == at.expected + at.spread:
                 found = self.search_near(at.expected, at.spread)
                 if not found:
-                    at.misses += 1
-                    end = at.expected + cython.cast(int64_t, length * at.pace)
-                    self.expect_after(end, at.spread + 2 + (length >> 7))
-                    at.expected = max(at.expected, start + 1 - at.spread)
+                    self.miss()
             elif not found and self.is_plain_separator(start):
                 # Noise has look-alikes too, but far apart.
                 at.strays += start - at.last_stray <= LONGEST_FRAME
                 at.last_stray = start
-                is_due: cython.bint = -at.spread <= start - at.expected <= at.spread
-                found = not (is_due and at.misses < MOST_MISSES) and self.search_near(start, 0)
+                found = not is_due and self.search_near(start, 0)
             if found:
                 self.accept()
                 return True
@@ -160,6 +179,18 @@ class PacketReader:
         word = start + self.codec.lanes.d + 1
         return word + 1 < self.size and (self.symbols[word] | self.symbols[word + 1]) != 0
 
+    def miss(self) -> None:
+        """Expect the next packet. After a few misses, try other phases in turn as well."""
+        at, length = cython.address(self.at), self.codec.packet_length
+        at.misses += 1
+        end = at.reckoned + cython.cast(int64_t, length * at.pace)
+        self.expect_after(end, at.spread + 2 + (length >> 7))
+        if self.most_misses == MOST_BLIND_MISSES and at.misses >= 5 and at.misses & 1:
+            shift: cython.int = (at.misses - 1 >> 2) * 2 * MOST_SPREAD % length
+            shift -= length if 2 * shift > length else 0
+            at.expected += shift if at.misses & 2 else -shift
+        at.expected = max(at.expected, at.cursor + 1 - at.spread)
+
     def accept(self) -> None:
         at, length, end = cython.address(self.at), self.codec.packet_length, self.codec.end
         gap = end - length - at.last_end
@@ -177,8 +208,8 @@ class PacketReader:
         at = cython.address(self.at)
         at.index += 1
         if self.spacing and at.index == self.codec.count:
-            at.misses = MOST_MISSES  # No packet follows a group's last.
+            at.misses = self.most_misses  # No packet follows a group's last.
         if self.spacing and at.index % self.spacing == 0:
             end += cython.cast(int64_t, self.descriptor_length * at.pace + 0.5)
             spread += 4 + (self.descriptor_length >> 6)
-        at.expected, at.spread = end, min(spread, MOST_SPREAD)
+        at.expected, at.reckoned, at.spread = end, end, min(spread, MOST_SPREAD)

@@ -17,6 +17,9 @@ LOSS_PER_INPUT_BYTE = 16
 # A lost group counts for at least this much, for the work of its search and its codebook.
 _LOSS_FOR_GROUP, _LOSS_FOR_NEW_CODE = 1 << 18, 1 << 24
 
+# Two copies of a stream count as two only if the first has its end and the second its start.
+_AMBIGUOUS = "a second copy of the stream cannot be told from a long repeated stretch"
+
 
 class Ledger:
     def __init__(self) -> None:
@@ -35,7 +38,7 @@ class Ledger:
         self._delivered = self._closed = False
         self._base = 0  # where the current stream starts in the output
         self._previous: bytes | None = NO_DIGEST  # None after a loss
-        self._claimed, self._code_changed = 0, False
+        self._claimed, self._code_changed, self._may_be_repeat = 0, False, False
 
     @property
     def failed(self) -> bool:
@@ -67,6 +70,8 @@ class Ledger:
         if group and not self._delivered:
             if self._previous not in (None, group.previous):
                 raise DecodeError("the input is spliced from different streams")
+            if self._may_be_repeat and not any(outcome.store.doubts[: _edge(outcome)]):
+                raise DecodeError(_AMBIGUOUS)
             self._delivered, self.complete, self._previous = True, group.last, group.digest
             self.position += len(group.data)
             yield group
@@ -88,6 +93,9 @@ class Ledger:
 
     def _open(self, outcome: Outcome) -> Iterator[Stretch]:
         descriptor, before = outcome.descriptor, self._outcome and self._outcome.descriptor
+        self._may_be_repeat = bool(before and before.last and before.stream == descriptor.stream)
+        if self._may_be_repeat and not _has_its_end(self._outcome):
+            raise DecodeError(_AMBIGUOUS)
         if before and (before.last or before.stream != descriptor.stream):
             if not before.last:
                 self._lose(None, "a stream breaks off where another starts")
@@ -131,6 +139,15 @@ class Ledger:
             start = self._lost.pop()[0]
         self.position += length or 0
         self._lost.append((start, None if length is None else self.position))
+
+
+def _edge(outcome: Outcome) -> int:
+    """Return how many packets make up either end of a group."""
+    return 1 + len(outcome.store.doubts) // 256
+
+
+def _has_its_end(outcome: Outcome | None) -> bool:
+    return outcome is not None and any(outcome.store.doubts[-_edge(outcome) :])
 
 
 def _describe_loss(reason: str, lost: list[Range]) -> str:

@@ -58,6 +58,11 @@ def chunk_bits(code: HelbergCode, medium: Medium) -> int:
     return inner_code(code).bits * medium.lanes
 
 
+def usual_check(medium: Medium) -> int:
+    """With few lanes the decoder has to guess much more."""
+    return 4 if medium.top >= 15 else 5
+
+
 def most_frames(code: HelbergCode) -> int:
     return min(MAX_FRAMES, MAX_PACKET_SYMBOLS // frame_length(code))
 

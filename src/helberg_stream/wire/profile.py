@@ -8,8 +8,8 @@ from helberg_stream.code.helberg import HelbergCode
 from helberg_stream.code.weights import weights
 from helberg_stream.errors import ParameterError, real_number, refuse, whole_number
 from helberg_stream.wire.groups import full_group_packets
-from helberg_stream.wire.layout import Layout, frame_length, frames_for, most_frames
-from helberg_stream.wire.media import Medium, medium_for
+from helberg_stream.wire.layout import Layout, frame_length, frames_for, most_frames, usual_check
+from helberg_stream.wire.media import MEDIA, Medium, medium_for
 
 MAX_PARITY = 3.0
 STRAND_LENGTHS = (60, 300)
@@ -64,12 +64,13 @@ class Profile:
         elif strand_length is not None or primers is not None:
             raise refuse("medium", "dna when a strand length or primers are given", medium)
         code = code or HelbergCode(2, 1, 63)
-        # With few lanes the decoder has to guess much more.
-        check = check or (4 if symbols.top >= 15 else 5)
+        check = check or usual_check(symbols)
         if frames is None:
             frames = _usual_frames(code, symbols, check)
         layout = Layout(code, symbols, frames, check, medium == "dna")
-        most_burst = 0 if medium == "dna" else full_group_packets(layout) * layout.packet_length
+        if burst and medium == "dna":
+            raise refuse("burst", "0 for dna", burst)
+        most_burst = full_group_packets(layout) * layout.packet_length
         vars(self).update(
             code=code,
             medium=medium,
@@ -87,6 +88,8 @@ class Profile:
         """Return the profile that `str` gave as `text`. Any field may be left out."""
         fields, has_alphabet, alphabet = text.strip().partition(",alphabet=")
         medium, _, fields = fields.partition(",")
+        if medium not in MEDIA:
+            raise refuse("a profile's first word", "one of " + ", ".join(MEDIA), medium)
         names = "q", "d", "n", "m", "r", "parity", "frames", "check", "burst", "strand_length"
         values = parse_fields("a profile", fields, (*names, "primers"))
         try:
@@ -216,5 +219,5 @@ def _checked_primers(primers: Sequence[str]) -> tuple[str, str]:
         longest = max(len(forward), len(reverse))
         if set(forward + reverse) <= set("ACGT") and longest <= _MAX_PRIMER_LENGTH:
             return forward, reverse
-    allowed = f"a forward and a reverse one, of up to {_MAX_PRIMER_LENGTH} of A, C, G and T each"
+    allowed = f"a pair (forward, reverse), each of up to {_MAX_PRIMER_LENGTH} of A, C, G and T"
     raise refuse("primers", allowed, primers)
