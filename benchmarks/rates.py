@@ -120,13 +120,15 @@ if __name__ == "__main__":
     if not shutil.which("par2"):
         sys.exit("this benchmark needs the par2 command")
     with ProcessPoolExecutor() as pool:
-        futures = {
-            label: [pool.submit(function, rate, *more) for rate in RATES]
-            for label, (function, *more) in ROWS.items()
+        futures = {  # the slowest first
+            (label, rate): pool.submit(function, rate, *more)
+            for label, (function, *more) in reversed(ROWS.items())
+            for rate in reversed(RATES)
         }
         table = {}
-        for label, row in futures.items():
-            table[label], chosen = zip(*(future.result() for future in row), strict=True)
+        for label in ROWS:
+            results = [futures[label, rate].result() for rate in RATES]
+            table[label], chosen = zip(*results, strict=True)
             cells = [f"{rate:.3f}" if rate else "fails" for rate in table[label]]
             print(f"| {label} | {' | '.join(cells)} |", *chosen, sep="\n    ", flush=True)
     if len(sys.argv) > 1:
