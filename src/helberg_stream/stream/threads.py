@@ -20,7 +20,11 @@ def thread_count(threads: int) -> int:
 def ordered_map(
     function: Callable[[Item], Result], items: Iterable[Item], threads: int
 ) -> Iterator[Result]:
-    """Like `map`, with up to `threads` calls at a time and few items taken ahead."""
+    """Like `map`, with up to `threads` calls at a time and few items taken ahead.
+
+    The caller is one of the threads. With one more than there are cores, the holder of the GIL
+    would often be off its core, and the others idle.
+    """
     items = iter(items)
     first = list(islice(items, 2)) if threads > 1 else []
     if len(first) < 2:
@@ -28,11 +32,27 @@ def ordered_map(
         return
     from concurrent.futures import Future, ThreadPoolExecutor  # slow to import
 
-    with ThreadPoolExecutor(threads) as pool:
-        running: deque[Future[Result]] = deque()
+    # Once glibc has freed a block this large, it keeps the memory of finished groups for the
+    # next ones, and does not hand it back only to fault it in again.
+    bytes(1 << 24)
+    running: deque[tuple[Item, Future[Result]]] = deque()
+
+    def oldest_result() -> Result:
+        """Until it is ready, make the calls that no other thread has started."""
+        for place, (item, future) in enumerate(list(running)):
+            if not running[0][1].done() and future.cancel():
+                taken_over: Future[Result] = Future()
+                running[place] = item, taken_over
+                try:
+                    taken_over.set_result(function(item))
+                except Exception as error:  # It must wait its turn, as a result does.
+                    taken_over.set_exception(error)
+        return running.popleft()[1].result()
+
+    with ThreadPoolExecutor(threads - 1) as pool:
         for item in chain(first, items):
-            running.append(pool.submit(function, item))
+            running.append((item, pool.submit(function, item)))
             if len(running) > 2 * threads:
-                yield running.popleft().result()
+                yield oldest_result()
         while running:
-            yield running.popleft().result()
+            yield oldest_result()
