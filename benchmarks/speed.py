@@ -14,6 +14,7 @@ MIB = 1 << 20
 SIZE = 32 * MIB
 D2 = "bytes,q=2,d=2,n=32"
 COMMAND = [sys.executable, "-m", "helberg_stream"]
+IMPORTS = "import bitarray, click, construct"
 # A child's peak starts from its parent's, so a small process in between starts each command.
 MEASURED = """
 import resource, subprocess, sys
@@ -22,7 +23,7 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss >> 10, file=sys.std
 """
 
 
-def best_seconds(*functions, rounds=7):
+def best_seconds(*functions, rounds=15):
     """Take turns, so that all suffer the same noise."""
     best = [float("inf")] * len(functions)
     for _ in range(rounds):
@@ -69,7 +70,7 @@ def scaling(data):
         blobs = [hs.encode(each, medium) for each in inputs]
         jobs = [partial(hs.encode, each, medium) for each in inputs]
         small, large, small_back, large_back = best_seconds(
-            *jobs, *(partial(hs.decode, blob) for blob in blobs), rounds=3
+            *jobs, *(partial(hs.decode, blob) for blob in blobs), rounds=7
         )
         speeds = f"{10 * size / large / 1e6:.1f} | {10 * size / large_back / 1e6:.1f}"
         growth = f"{large / small:.1f} and {large_back / small_back:.1f}"
@@ -97,10 +98,15 @@ def start_up():
     def run(command):
         return partial(subprocess.run, command, input=b"x" * 100, capture_output=True, check=True)
 
-    encode = [*COMMAND, "encode"]
-    jobs = [sys.executable, "-c", ""], encode, [*encode, "--code", "q=2,d=2,n=32"]
-    python, default, searched = (f"{1000 * each:.0f} ms" for each in best_seconds(*map(run, jobs)))
-    print(f"\n100 bytes: {default}, or {searched} with a residue search. Python alone: {python}.")
+    jobs = {
+        "`encode` of 100 bytes": [*COMMAND, "encode"],
+        "the same with a residue search": [*COMMAND, "encode", "--code", "q=2,d=2,n=32"],
+        "Python that imports our dependencies": [sys.executable, "-c", IMPORTS],
+        "Python alone": [sys.executable, "-c", ""],
+    }
+    print("\n| Command | Time |\n|---|---|")
+    for name, seconds in zip(jobs, best_seconds(*map(run, jobs.values())), strict=True):
+        print(f"| {name} | {1000 * seconds:.0f} ms |")
 
 
 if __name__ == "__main__":
