@@ -18,7 +18,7 @@ from helberg_stream.wire.pool import FRAGMENT_FAMILIES, FRAGMENTS, Pool, fragmen
 
 _BATCH = 1 << 12
 # Reads of something else each start a cluster, so clusters are thinned out past these numbers.
-MAX_CLUSTERS_UNDESCRIBED = 1 << 17
+_MAX_CLUSTERS_UNDESCRIBED = 1 << 17
 _SPARE_CLUSTERS = 1 << 14
 _MAX_LOOSE_CLUSTERS = 1 << 15
 _MAX_POOLS = 4
@@ -79,7 +79,7 @@ class ReadDecoder:
     def _thin_out(self) -> None:
         unsolved = self._reap(Effort.GLANCE)
         strands = sum(pool.strands for pool, _ in self._pools.values())
-        room = 2 * strands if strands else min(2 * len(unsolved), MAX_CLUSTERS_UNDESCRIBED)
+        room = 2 * strands if strands else min(2 * len(unsolved), _MAX_CLUSTERS_UNDESCRIBED)
         self._most_clusters = room + _SPARE_CLUSTERS
         kept = self._most_clusters // 2
         if self._is_short():

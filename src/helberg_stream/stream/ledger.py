@@ -12,8 +12,8 @@ Stretch = bytes | memoryview | int
 """Bytes of the original, or the length of a gap."""
 
 # A few bytes of descriptor can claim any loss, so losses may not outgrow the input by far.
-FREE_LOSS = 1 << 28
-LOSS_PER_INPUT_BYTE = 16
+_FREE_LOSS = 1 << 28
+_LOSS_PER_INPUT_BYTE = 16
 # A lost group counts for at least this much, for the work of its search and its codebook.
 _LOSS_FOR_GROUP, _LOSS_FOR_NEW_CODE = 1 << 18, 1 << 24
 
@@ -129,7 +129,7 @@ class Ledger:
 
     def _claim(self, size: int) -> None:
         self._claimed += size
-        if self._claimed > FREE_LOSS + LOSS_PER_INPUT_BYTE * self.input_bytes:
+        if self._claimed > _FREE_LOSS + _LOSS_PER_INPUT_BYTE * self.input_bytes:
             raise FormatError("the descriptors claim far more data than the input can hold")
 
     def _lose(self, length: int | None, reason: str) -> None:
