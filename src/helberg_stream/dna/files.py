@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from helberg_stream.errors import HelbergError
+from helberg_stream.kernels.letters import has_blanks
 from helberg_stream.stream.buffers import Buffer
 
 GZIP_MAGIC = b"\x1f\x8b\x08"
@@ -38,11 +39,7 @@ def read_sequences(file: str | os.PathLike[str] | BinaryIO) -> Iterator[str]:
 
     A file that breaks off is used as far as it goes, with a warning.
     """
-    if isinstance(file, str | os.PathLike):
-        with Path(file).open("rb") as opened:
-            yield from read_sequences(opened)
-    else:
-        yield from sequences_in(iter(lambda: file.read(_BLOCK), b""))
+    return sequences_in(_blocks_of(file))
 
 
 def sequences_in(blocks: Iterable[bytes]) -> Iterator[str]:
@@ -60,6 +57,14 @@ def sequences_in(blocks: Iterable[bytes]) -> Iterator[str]:
             yield from block.decode().splitlines()
     if problems:
         warnings.warn(f"{problems[0]}; using the reads before that", ReadsWarning, stacklevel=2)
+
+
+def _blocks_of(file: str | os.PathLike[str] | BinaryIO) -> Iterator[bytes]:
+    if isinstance(file, str | os.PathLike):
+        with Path(file).open("rb") as opened:
+            yield from _blocks_of(opened)
+    else:
+        yield from iter(lambda: file.read(_BLOCK), b"")
 
 
 def _records(blocks: Iterator[bytes], is_fastq: bool, problems: list[str]) -> Iterator[str]:
@@ -123,7 +128,7 @@ def _tidy_lines(blocks: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def _without_blanks(text: bytes) -> bytes:
-    if b"\n\n" in text or b" \n" in text or b"\t" in text or text[:1].isspace():
+    if has_blanks(text) or text[:1].isspace():
         return _EMPTY_FASTQ_RECORD.sub(b"", _BLANKS.sub(b"\n", text).lstrip())
     return text
 

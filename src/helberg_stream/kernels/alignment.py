@@ -2,6 +2,7 @@
 
 import cython
 from cython import p_const_uchar
+from cython.cimports.helberg_stream.kernels import vector
 from cython.cimports.helberg_stream.kernels.alignment import (
     EDIT_PENALTY,
     END_BONUS,
@@ -57,6 +58,12 @@ class Aligner:
                 if i < 0 or i > limit or i + diagonal < 0:
                     self.furthest[edits][MOST_EDITS + 1 + diagonal] = NOWHERE
                     continue
+                word: cython.int = -7 if step < 0 else 0  # from a base to its word of eight
+                while i + 8 <= limit and (
+                    vector.load64(a + i * step + word)
+                    == vector.load64(b + (i + diagonal) * step + word)
+                ):
+                    i += 8
                 while i < limit and a[i * step] == b[(i + diagonal) * step]:
                     i += 1
                 self.furthest[edits][MOST_EDITS + 1 + diagonal] = i

@@ -7,7 +7,7 @@ same for both orientations. A read that shares one is aligned to the cluster's f
 from typing import Any
 
 import cython
-from cython import p_const_uchar
+from cython import p_const_uchar, p_uchar
 from cython.cimports.helberg_stream.kernels import vector
 from cython.cimports.helberg_stream.kernels.alignment import Aligner
 from cython.cimports.helberg_stream.kernels.clusters import (
@@ -18,6 +18,13 @@ from cython.cimports.helberg_stream.kernels.clusters import (
     Sample,
 )
 from cython.cimports.libc.stdint import uint32_t, uint64_t
+
+
+def flip(bases: p_const_uchar, size: cython.Py_ssize_t, target: p_uchar) -> None:
+    """Write the reverse complement."""
+    for i in range(size):
+        base: cython.uchar = bases[size - 1 - i]
+        target[i] = base ^ (base < 4) << 1
 
 
 class Clusters:
@@ -64,8 +71,7 @@ class Clusters:
             oriented: p_const_uchar = bases
             at: cython.int = own.at
             if own.flipped != other.flipped:
-                for i in range(size):
-                    self.flipped[i] = bases[size - 1 - i] ^ (2 if bases[size - 1 - i] < 4 else 0)
+                flip(bases, size, self.flipped)
                 oriented, at = self.flipped, size - self.k - at
             if self.is_same_strand(first, len(first), other.at, oriented, size, at):
                 if len(reads) < MOST_READS:
@@ -79,15 +85,16 @@ class Clusters:
         """Fill `samples`, and return their number."""
         forward: uint32_t = 0
         backward: uint32_t = 0
-        mask: uint32_t = ~forward >> 32 - 2 * self.k
+        k: cython.int = self.k
+        mask: uint32_t = ~forward >> 32 - 2 * k
         count: cython.int = 0
         for i in range(size):
             base: uint32_t = read[i] & 3
             forward = (forward << 2 | base) & mask
-            backward = backward >> 2 | (base ^ 2) << 2 * self.k - 2
+            backward = backward >> 2 | (base ^ 2) << 2 * k - 2
             key: uint32_t = (min(forward, backward) + 1) * cython.cast(uint32_t, 0x2545F491)
-            self.samples[count] = Sample(key, 0, i + 1 - self.k, backward < forward)
-            count += (key >> 30 == 0) & (i + 1 >= self.k)
+            self.samples[count] = Sample(key, 0, i + 1 - k, backward < forward)
+            count += (key >> 30 == 0) & (i + 1 >= k)
         return count
 
     def home(self, key: uint32_t) -> uint32_t:
