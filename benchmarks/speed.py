@@ -1,4 +1,4 @@
-"""Speed beside the baseline, on two threads and on ten times the input, and peak memory."""
+"""Speed beside the baseline, on two threads, under heavy damage and at scale; memory; start-up."""
 
 import subprocess
 import sys
@@ -62,18 +62,37 @@ def compare(data):
             print(f"| {name}: {label} | {speeds} | {other / one:.2f} | {one / two:.2f} |")
 
 
+def heavy_damage(data):
+    print("\n| Profile | Deleted | Decode kB/s |\n|---|---|---|")
+    cases = [("default", hs.Profile(), 0.01)]
+    for medium, rate in ("bytes", 0.05), ("bits", 0.01), ("bits", 0.05):
+        cases.append((f"planned, {medium}", hs.plan(medium, rate), rate))
+    for name, profile, rate in cases:
+        damaged = hs.damage(hs.encode(data, profile), profile.medium, deletions=rate)
+        (seconds,) = best_seconds(partial(hs.decode, damaged), rounds=2)
+        print(f"| {name} | {rate:.0%} | {len(data) / seconds / 1000:,.0f} |")
+
+
+def call_on_each(function, items):
+    return [function(item) for item in items]
+
+
 def scaling(data):
     print("\n| Medium | Input | Encode MB/s | Decode MB/s | Time for ten times the input |")
     print("|---|---|---|---|---|")
     for medium, size in ("bytes", 10 * MIB), ("bits", MIB), ("text", MIB), ("dna", MIB // 4):
-        inputs = [(data * 4)[: size * times] for times in (1, 10)]
-        blobs = [hs.encode(each, medium) for each in inputs]
-        jobs = [partial(hs.encode, each, medium) for each in inputs]
+        # Ten small inputs stand against one large, or the short job alone would dodge the noise.
+        whole = (data * 4)[: 10 * size]
+        inputs = [whole[at : at + size] for at in range(0, len(whole), size)], [whole]
+        encode = partial(hs.encode, profile=medium)
+        blobs = [call_on_each(encode, each) for each in inputs]
         small, large, small_back, large_back = best_seconds(
-            *jobs, *(partial(hs.decode, blob) for blob in blobs), rounds=7
+            *(partial(call_on_each, encode, each) for each in inputs),
+            *(partial(call_on_each, hs.decode, each) for each in blobs),
+            rounds=5,
         )
         speeds = f"{10 * size / large / 1e6:.1f} | {10 * size / large_back / 1e6:.1f}"
-        growth = f"{large / small:.1f} and {large_back / small_back:.1f}"
+        growth = f"{10 * large / small:.1f} and {10 * large_back / small_back:.1f}"
         print(f"| {medium} | {size / MIB:g} MiB | {speeds} | {growth} |")
 
 
@@ -112,6 +131,7 @@ def start_up():
 if __name__ == "__main__":
     sample = Random(0).randbytes(SIZE)
     compare(sample)
+    heavy_damage(sample[: MIB // 4])
     scaling(sample)
     memory(sample)
     start_up()
