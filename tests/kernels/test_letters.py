@@ -1,9 +1,10 @@
+import textwrap
 from itertools import product
 
 import pytest
 
 from helberg_stream.dna.bases import letters_of, symbols_of
-from helberg_stream.kernels.letters import has_blanks, translate
+from helberg_stream.kernels.letters import has_blanks, lines_of, translate
 
 
 @pytest.mark.parametrize("before", [0, 1, 14, 15, 30, 31, 63, 100])
@@ -23,3 +24,11 @@ def test_translate_equals_that_of_bytes(text):
 @pytest.mark.parametrize("sequence", ["acgu AC\tGT\r\nN-é", bytearray(b"acgu AC\tGT\r\nN-\xe9")])
 def test_case_and_blanks_do_not_count_and_other_letters_are_unknown(sequence):
     assert letters_of(symbols_of(sequence)) == "ACGTACGTNNN"
+
+
+@pytest.mark.parametrize("width", [1, 5, 64])
+def test_lines_equal_those_of_textwrap(width):
+    for size in range(140):
+        text = ("abcdefg" * 20)[:size]
+        lines = "".join(f"{line.upper()}\n" for line in textwrap.wrap(text, width))
+        assert lines_of(text.encode(), bytes(range(256)).upper(), width) == lines.encode()

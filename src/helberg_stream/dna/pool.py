@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from hashlib import shake_128
+from io import BytesIO
 
 from helberg_stream.dna.bases import letters_of, symbols_of
 from helberg_stream.errors import ParameterError, refuse
@@ -82,4 +83,6 @@ def _filler(seed: bytes, length: int) -> bytes:
 
 
 def fasta(strands: list[str]) -> bytes:
-    return "".join(f">{number}\n{strand}\n" for number, strand in enumerate(strands, 1)).encode()
+    file = BytesIO()  # A join would first hold every record as an object.
+    file.writelines(f">{n}\n{strand}\n".encode() for n, strand in enumerate(strands, 1))
+    return file.getvalue()

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import cython
 from cython import p_uchar, size_t
+from cython.cimports.cpython.bytearray import PyByteArray_FromStringAndSize
 from cython.cimports.cpython.bytes import PyBytes_FromStringAndSize
 from cython.cimports.helberg_stream.kernels.copying import Span, advise_huge_pages
 from cython.cimports.helberg_stream.kernels.memory import Memory
-from cython.cimports.libc.string import memcpy
+from cython.cimports.libc.string import memcpy, memset
 
 
 def join_masked(pieces: Sequence[bytes | memoryview], mask: cython.uchar) -> bytes:
@@ -36,6 +37,21 @@ def copy_into(target: cython.uchar[::1], source: cython.const[cython.uchar][::1]
         raise ValueError(f"cannot copy {len(source)} bytes into {len(target)}")
     with cython.nogil:
         memcpy(cython.address(target[0]), cython.address(source[0]), source.shape[0])
+
+
+def join_padded(pieces: Sequence[bytes | memoryview], size: cython.Py_ssize_t) -> bytearray:
+    """Return the pieces joined, and filled up with zeros to `size` bytes."""
+    if size < 0:
+        raise ValueError(f"cannot make {size} bytes")
+    result = PyByteArray_FromStringAndSize(cython.NULL, size)
+    at: cython.Py_ssize_t = 0
+    for piece in filter(None, pieces):
+        copy_into(memoryview(result)[at:], piece)
+        at += len(piece)
+    target: p_uchar = result
+    with cython.nogil:
+        memset(target + at, 0, size - at)
+    return result
 
 
 def expect_filling(target: cython.uchar[::1]) -> None:

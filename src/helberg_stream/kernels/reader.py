@@ -21,6 +21,8 @@ from cython.cimports.helberg_stream.kernels.search import PacketSearch
 from cython.cimports.helberg_stream.kernels.store import PacketStore
 from cython.cimports.libc.stdint import int64_t
 
+from helberg_stream.kernels.copying import join_masked
+
 
 def reach_of(frames: int, d: int) -> int:
     """Return how far from a packet's nominal end its real end may be."""
@@ -96,7 +98,7 @@ class PacketReader:
         if not symbols:
             return
         dropped = min(max(self.at.cursor - 2 * MOST_SPREAD - 256, 0), self.size)
-        self.buffer = self.buffer[dropped:] + symbols
+        self.buffer = join_masked([self.buffer[dropped:], symbols], 0)  # without the GIL
         self.symbols, self.size = self.buffer, len(self.buffer)
         self.at.cursor -= dropped
         self.at.expected -= dropped

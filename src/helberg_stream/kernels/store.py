@@ -5,13 +5,15 @@ from cython import p_const_uchar, p_uchar
 from cython.cimports.helberg_stream.kernels.packets import PacketCodec
 from cython.cimports.libc.string import memcpy
 
+from helberg_stream.kernels.copying import join_padded
+
 
 class PacketStore:
     """`doubts` has a byte a packet: 0 if it is missing, else the bit length of its guesses."""
 
     def __init__(self, count: int, size: int) -> None:
         self.count, self.size, self.found = count, size, 0
-        self.payloads, self.doubts = bytearray(count * size), bytearray(count)
+        self.payloads, self.doubts = join_padded([], count * size), bytearray(count)
         self.payload_start, self.doubt_start = self.payloads, self.doubts
 
     def claim(self, index: cython.int, guesses: cython.int) -> p_uchar:

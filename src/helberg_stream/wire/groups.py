@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from hashlib import sha256
 from math import ceil, sqrt
 
+from helberg_stream.kernels.copying import join_padded
 from helberg_stream.kernels.parity import add_parity, rebuild
 from helberg_stream.kernels.store import PacketStore
 from helberg_stream.wire.layout import Layout
@@ -62,8 +63,7 @@ class Shape:
         return PacketStore(self.packets, self.size)
 
     def shards(self, content: list[bytes | memoryview]) -> bytearray:
-        padding = bytes(self.packets * self.size - self.length)
-        shards = bytearray().join([*content, padding])
+        shards = join_padded(content, self.packets * self.size)
         if self.parity:
             add_parity(shards, self.data_packets, self.parity, self.size)
         return shards

@@ -11,6 +11,7 @@ from bitarray import bitarray
 
 from helberg_stream.errors import refuse
 from helberg_stream.kernels.copying import join_masked
+from helberg_stream.kernels.letters import lines_of
 
 MEDIA = ("bytes", "bits", "text", "dna")
 # Keeps the separators off the values that terminals and text-mode transfers tamper with.
@@ -40,8 +41,10 @@ class Medium:
             for piece in pieces:
                 bits.pack(piece)
             return bits.tobytes()
-        text = b"".join(pieces).translate(self.alphabet.encode().ljust(256))
-        return text if self.name == "dna" else wrap(text)
+        symbols, letters = b"".join(pieces), self.alphabet.encode().ljust(256)
+        if self.name == "dna":
+            return symbols.translate(letters)
+        return lines_of(symbols, letters, LINE_LENGTH)
 
     def unpack(self, raw: bytes | memoryview) -> bytes:
         """Return the symbols in any stretch of stored bytes."""
@@ -74,8 +77,7 @@ def medium_for(name: str, q: int, alphabet: str | None = None) -> Medium:
 
 
 def wrap(text: bytes) -> bytes:
-    lines = [text[at : at + LINE_LENGTH] for at in range(0, len(text), LINE_LENGTH)]
-    return b"\n".join([*lines, b""])
+    return lines_of(text, bytes(range(256)), LINE_LENGTH)
 
 
 def _checked(alphabet: object) -> str:
