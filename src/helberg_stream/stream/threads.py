@@ -3,6 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -32,9 +33,7 @@ def ordered_map(
         return
     from concurrent.futures import Future, ThreadPoolExecutor  # slow to import
 
-    # Once glibc has freed a block this large, it keeps the memory of finished groups for the
-    # next ones, and does not hand it back only to fault it in again.
-    bytes(1 << 24)
+    _keep_freed_memory()
     running: deque[tuple[Item, Future[Result]]] = deque()
 
     def oldest_result() -> Result:
@@ -56,3 +55,12 @@ def ordered_map(
                 yield oldest_result()
         while running:
             yield oldest_result()
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Once glibc has freed a block this large, it keeps the memory of finished groups.
+
+    Otherwise it hands that back to the system, only to fault it in again for the next group.
+    """
+    bytes(1 << 24)
