@@ -55,7 +55,7 @@ def test_the_defaults_of_a_short_string_form():
         ("text,alphabet=aA", "differ beyond case"),
         ("dna,strand_length=59", "from 60 to 300, not 59"),
         ("dna,q=4,d=2,n=32", "strand_length must be at least 296"),
-        ("dna,primers=ACGT+AXGT", "a pair"),
+        ("dna,primers=ACGT+AXGT", "a pair .forward, reverse., each of up to 100"),
     ],
 )
 def test_refusals_give_the_allowed_and_the_received_value(text, message):

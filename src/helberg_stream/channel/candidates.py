@@ -43,7 +43,7 @@ def _rate(medium: Medium, channel: Channel, d: int, n: int, bits: int, frames: i
     if payload < 2 or frames > MAX_FRAMES or length > max(_LONGEST_PACKET, 256 * length // payload):
         return 0.0
     mean, mixed = n * channel.total, channel.deletions < 0.9 * channel.total
-    if d > 1 or medium.top >= 15:
+    if d > 1 or medium.is_wide:
         most = (
             d + 1 if d > 1 else 2 + (n <= (255 if mixed else 511)) + (15 < n <= 127 and not mixed)
         )

@@ -68,8 +68,10 @@ class Job:
                 clean.update(bytes(stretch))
         report = recovery.report
         has_clean_packets = not report.symbols_mended and not report.packets_lost
-        is_intact = stored.digest(report.medium) == clean.digest(report.medium)
-        is_intact = has_clean_packets if recovery.are_reads else is_intact
+        if recovery.are_reads:
+            is_intact = has_clean_packets
+        else:
+            is_intact = stored.digest(report.medium) == clean.digest(report.medium)
         status = FAILED if report.error else WHOLE if is_intact else REPAIRABLE
         where = " (only between its packets)" * (status == REPAIRABLE and has_clean_packets)
         self.print_report(report, False, _STATES[status], where)

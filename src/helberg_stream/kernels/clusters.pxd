@@ -17,9 +17,6 @@ cdef struct Sample:
     uint16_t flipped
 
 
-cdef void flip(const uint8_t* bases, Py_ssize_t size, uint8_t* target) noexcept nogil
-
-
 cdef class Clusters:
     cdef readonly list members
     cdef int k

@@ -7,7 +7,7 @@ same for both orientations. A read that shares one is aligned to the cluster's f
 from typing import Any
 
 import cython
-from cython import p_const_uchar, p_uchar
+from cython import p_const_uchar
 from cython.cimports.helberg_stream.kernels import vector
 from cython.cimports.helberg_stream.kernels.alignment import Aligner
 from cython.cimports.helberg_stream.kernels.clusters import (
@@ -17,14 +17,8 @@ from cython.cimports.helberg_stream.kernels.clusters import (
     MOST_TRIES,
     Sample,
 )
+from cython.cimports.helberg_stream.kernels.strands import flip
 from cython.cimports.libc.stdint import uint32_t, uint64_t
-
-
-def flip(bases: p_const_uchar, size: cython.Py_ssize_t, target: p_uchar) -> None:
-    """Write the reverse complement."""
-    for i in range(size):
-        base: cython.uchar = bases[size - 1 - i]
-        target[i] = base ^ (base < 4) << 1
 
 
 class Clusters:

@@ -4,6 +4,7 @@ from helberg_stream.kernels.memory cimport Memory
 
 cdef enum:
     MAX_LANES = 8
+    WIDE_TOP = 15  # the least `top` of a wide medium, as in wire/media.py
 
 
 cdef struct Edits:

@@ -7,6 +7,7 @@ the input is cut up changes nothing. What lies nearer the end can be peeked at.
 """
 
 import cython
+from cython.cimports.helberg_stream.kernels.lanes import WIDE_TOP
 from cython.cimports.helberg_stream.kernels.packets import PacketCodec
 from cython.cimports.helberg_stream.kernels.reader import (
     GLANCE_WORK,
@@ -47,7 +48,7 @@ class PacketReader:
         self.spacing, self.descriptor_length = spacing, descriptor_length
         self.reach = reach_of(codec.frames, codec.lanes.d)
         self.buffer, self.mended, self.strays, self.work = b"", 0, 0, 0
-        self.most_misses = MOST_MISSES if codec.lanes.top >= 15 else MOST_BLIND_MISSES
+        self.most_misses = MOST_MISSES if codec.lanes.top >= WIDE_TOP else MOST_BLIND_MISSES
         # If much comes before `start`, a descriptor that could not be read may have opened it.
         first = start if 2 * start <= 3 * descriptor_length else descriptor_length
         self.at.expected = self.at.reckoned = first
@@ -77,7 +78,7 @@ class PacketReader:
         settled = self.at
         # Unless the input ends as a frame does, the rest of one is most likely on its way.
         at_frame_end: cython.bint = self.buffer[-1:] == bytes([self.codec.lanes.top])
-        if not final and not (at_frame_end and self.codec.lanes.top >= 15):
+        if not final and not (at_frame_end and self.codec.lanes.top >= WIDE_TOP):
             self.at.search_work, self.at.earned_until = GLANCE_WORK << 2 * at_frame_end, self.size
         packets += self.collect(True)
         self.mended = self.at.mended if at_frame_end else max(self.mended, settled.mended)
@@ -173,7 +174,7 @@ class PacketReader:
     def is_plain_separator(self, start: int64_t) -> cython.bint:
         """Tell whether a frame surely starts here. With few lanes that is never sure."""
         top = self.codec.lanes.top
-        if top < 15 or not 0 < start < self.size - 1:
+        if top < WIDE_TOP or not 0 < start < self.size - 1:
             return False
         if self.symbols[start - 1] != top or self.symbols[start] | self.symbols[start + 1]:
             return False
@@ -187,7 +188,7 @@ class PacketReader:
         at.misses += 1
         end = at.reckoned + cython.cast(int64_t, length * at.pace)
         self.expect_after(end, at.spread + 2 + (length >> 7))
-        if self.most_misses == MOST_BLIND_MISSES and at.misses >= 5 and at.misses & 1:
+        if self.codec.lanes.top < WIDE_TOP and at.misses >= 5 and at.misses & 1:
             shift: cython.int = (at.misses - 1 >> 2) * 2 * MOST_SPREAD % length
             shift -= length if 2 * shift > length else 0
             at.expected += shift if at.misses & 2 else -shift

@@ -8,7 +8,7 @@ Lower bounds that are learnt on the way keep the search from walking a dead end 
 
 import cython
 from cython import p_const_uchar, p_uchar
-from cython.cimports.helberg_stream.kernels.lanes import Edits
+from cython.cimports.helberg_stream.kernels.lanes import WIDE_TOP, Edits
 from cython.cimports.helberg_stream.kernels.memory import Memory
 from cython.cimports.helberg_stream.kernels.packets import PacketCodec
 from cython.cimports.helberg_stream.kernels.search import (
@@ -50,7 +50,7 @@ class PacketSearch:
         self.codec, self.bare = codec, bare
         self.d, self.top, self.frames = lanes.d, lanes.top, codec.frames
         # Where many lanes agree on an explanation, a much costlier one is hardly ever right.
-        self.slack = 2 if lanes.top >= 15 else 6
+        self.slack = 2 if lanes.top >= WIDE_TOP else 6
         # Leave a wrong packet a chance of 2^-24 at most, however long the search.
         strength: int64_t = cython.cast(int64_t, 1) << 8 * codec.check_bytes - 24
         self.most_guesses = max(min(strength // codec.groups, 1 << 16), 1)

@@ -7,6 +7,7 @@ cdef enum:
     LONGEST_RUN = 4
     MOST_LOST = 12  # bases of one strand
 
+cdef void flip(const uint8_t* bases, Py_ssize_t size, uint8_t* target) noexcept nogil
 cdef bint is_balanced(const uint8_t* bases, int size) noexcept nogil
 cdef void use_all_bases(uint8_t* bases, int size) noexcept nogil
 cdef bint has_short_runs(const uint8_t* bases, int size) noexcept nogil

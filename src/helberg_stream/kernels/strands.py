@@ -2,6 +2,7 @@
 
 import cython
 from cython import p_const_uchar, p_uchar
+from cython.cimports.cpython.bytes import PyBytes_FromStringAndSize
 from cython.cimports.helberg_stream.kernels.packets import PacketCodec
 from cython.cimports.helberg_stream.kernels.search import WIDEST, PacketSearch
 from cython.cimports.helberg_stream.kernels.strands import LONGEST_RUN, MOST_LOST
@@ -9,11 +10,19 @@ from cython.cimports.libc.stdint import int64_t
 
 DEEP_WORK = 1 << 17
 """The most steps that a search of one read is worth."""
-_COMPLEMENTS = bytes([2, 3, 0, 1, 4]).ljust(256, b"\4")
+
+
+def flip(bases: p_const_uchar, size: cython.Py_ssize_t, target: p_uchar) -> None:
+    """Write the reverse complement."""
+    for i in range(size):
+        base: cython.uchar = bases[size - 1 - i]
+        target[i] = base ^ (base < 4) << 1
 
 
 def reverse_complement(bases: bytes) -> bytes:
-    return bases.translate(_COMPLEMENTS)[::-1]
+    result = PyBytes_FromStringAndSize(cython.NULL, len(bases))
+    flip(bases, len(bases), result)
+    return result
 
 
 def is_balanced(bases: p_const_uchar, size: cython.int) -> cython.bint:

@@ -60,7 +60,7 @@ def chunk_bits(code: HelbergCode, medium: Medium) -> int:
 
 def usual_check(medium: Medium) -> int:
     """With few lanes the decoder has to guess much more."""
-    return 4 if medium.top >= 15 else 5
+    return 4 if medium.is_wide else 5
 
 
 def most_frames(code: HelbergCode) -> int:

@@ -32,8 +32,13 @@ class Medium:
     alphabet: str = ""
     """The character of each symbol, for text and DNA."""
 
+    @property
+    def is_wide(self) -> bool:
+        """Whether there are enough symbols for separators and slips to stand out."""
+        return self.top >= 15
+
     def pack(self, pieces: list[bytes]) -> bytes:
-        """Return the pieces' symbols as they are stored or sent."""
+        """Return the pieces' symbols as a stream or a link holds them."""
         if self.name == "bytes":
             return join_masked(pieces, BYTE_MASK)
         if self.name == "bits":
@@ -41,10 +46,7 @@ class Medium:
             for piece in pieces:
                 bits.pack(piece)
             return bits.tobytes()
-        symbols, letters = b"".join(pieces), self.alphabet.encode().ljust(256)
-        if self.name == "dna":
-            return symbols.translate(letters)
-        return lines_of(symbols, letters, LINE_LENGTH)
+        return lines_of(b"".join(pieces), self.alphabet.encode().ljust(256), LINE_LENGTH)
 
     def unpack(self, raw: bytes | memoryview) -> bytes:
         """Return the symbols in any stretch of stored bytes."""
